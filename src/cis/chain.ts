@@ -1,0 +1,47 @@
+export type Space = 'attribute' | 'common';
+
+/** Where a CIS is read from: a file, or a card through bus cycles. */
+export interface CisSource {
+  /**
+   * One byte. An attribute offset counts CIS bytes, so its bus address is twice that.
+   * Undefined means that the source does not hold the byte, as a dump lacks common memory.
+   */
+  read(space: Space, offset: number): number | undefined;
+}
+
+/** A tuple as it lies on the card. NULL and END have link 0 and an empty body. */
+export interface RawTuple {
+  readonly space: Space;
+  /** Of its code byte, counted as `CisSource` counts. */
+  readonly offset: number;
+  /** Set when it was reached through CISTPL_INDIRECT. */
+  readonly indirect?: true;
+  readonly code: number;
+  readonly link: number;
+  readonly body: Uint8Array;
+}
+
+export interface Chain {
+  /** The function that LONGLINK_MFC gives it to; undefined for the global chains. */
+  readonly function: number | undefined;
+  /** Every tuple in order, NULL, END and the link tuples included. */
+  readonly tuples: readonly RawTuple[];
+}
+
+export interface Defect {
+  readonly severity: 'error' | 'warning' | 'note';
+  readonly space: Space;
+  readonly offset: number;
+  /** One sentence that names the cause and the place. */
+  readonly text: string;
+}
+
+/** All that can be read of a CIS. */
+export interface CisWalk {
+  /** The primary chain and those it links to, then each function's. */
+  readonly chains: readonly Chain[];
+  /** The count in LONGLINK_MFC, or 1. */
+  readonly functions: number;
+  readonly multifunction: boolean;
+  readonly defects: readonly Defect[];
+}

@@ -1,0 +1,53 @@
+/**
+ * What a CPU can do. Software reaches hardware through this interface alone.
+ *
+ * Every access is a timed bus cycle, and an open bus reads FFh. Interrupts are taken between cycles
+ * and while waiting. Routines do not nest, and the host signals end of interrupt when one returns.
+ */
+export interface Host {
+  /** Nanoseconds since the machine started. */
+  readonly now: number;
+
+  in8(port: number): number;
+  in16(port: number): number;
+  out8(port: number, value: number): void;
+  out16(port: number, value: number): void;
+  read8(address: number): number;
+  read16(address: number): number;
+  write8(address: number, value: number): void;
+  write16(address: number, value: number): void;
+
+  /**
+   * Lets `ns` pass, or less if `until` comes true first; it is asked at the start and after each
+   * event. Returns whether it did. Routines and deferred tasks run meanwhile and may overstay.
+   */
+  wait(ns: number, until?: () => boolean): boolean;
+
+  /**
+   * Calls `routine` after each rising edge of an IRQ line; edges that come while one is pending
+   * merge with it. Routines on one line run newest first. Returns the function that unhooks it.
+   */
+  onInterrupt(irq: number, routine: () => void): () => void;
+
+  /** Holds interrupts, timers and deferred tasks back until `body` returns. */
+  withoutInterrupts<T>(body: () => T): T;
+
+  /** A one-shot timer whose routine runs as an interrupt. */
+  createTimer(routine: () => void): HostTimer;
+
+  /**
+   * Runs `task` once, with interrupts on, when the CPU next waits outside any interrupt routine
+   * or other deferred task. It never runs inside this call or between two bus cycles.
+   */
+  defer(task: () => void): void;
+}
+
+export interface HostTimer {
+  /** Arms the timer, or moves it if it is armed. */
+  start(ns: number): void;
+  stop(): void;
+}
+
+export const us = (count: number): number => Math.round(count * 1e3);
+export const ms = (count: number): number => Math.round(count * 1e6);
+export const seconds = (count: number): number => Math.round(count * 1e9);

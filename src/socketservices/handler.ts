@@ -1,0 +1,168 @@
+/**
+ * Socket Services as Card Services sees it. Addresses and sizes are in bytes, voltages are indexes
+ * into the adapter's power table, and a function that declines throws a `Refusal` and changes nothing.
+ */
+
+/** Bits of a socket's interrupt mask, latched changes and live state; also the low byte of an event mask. */
+export const SBM = {
+  WP: 0x01,
+  LOCKED: 0x02,
+  EJECT: 0x04,
+  INSERT: 0x08,
+  BVD1: 0x10,
+  BVD2: 0x20,
+  RDYBSY: 0x40,
+  CD: 0x80,
+} as const;
+/** A routing is a level in bits 4-0, with these. */
+export const IRQ = { LEVEL: 0x1f, HIGH: 0x40, ENABLE: 0x80 } as const;
+/** Interface types, and the bits of a socket's capabilities. */
+export const IF = { MEMORY: 0x01, IO: 0x02 } as const;
+/** Adapter state. */
+export const AS = { POWERDOWN: 0x01, MAINTAIN: 0x02 } as const;
+/** Which supplies a power table entry can feed. */
+export const PWR = { VCC: 0x80, VPP1: 0x40, VPP2: 0x20 } as const;
+/** What a window can map. */
+export const WC = { COMMON: 0x01, ATTRIBUTE: 0x02, IO: 0x04, WAIT: 0x80 } as const;
+/** A window's characteristics. */
+export const WCH = {
+  BASE: 0x0001,
+  SIZE: 0x0002,
+  ENABLE: 0x0004,
+  BIT8: 0x0008,
+  BIT16: 0x0010,
+  BASE_ALIGN: 0x0020,
+  POWER_OF_TWO: 0x0040,
+  OFFSET_ALIGN: 0x0080,
+  PAGING: 0x0100,
+  PAGE_ENABLE: 0x0400,
+  PAGE_WP: 0x0800,
+} as const;
+/** Window state. A 16-bit I/O window takes its width from the card's IOIS16#. */
+export const WS = { IO: 0x01, ENABLED: 0x02, BIT16: 0x04, PAGED: 0x08 } as const;
+/** Page state. */
+export const PS = { ATTRIBUTE: 0x01, ENABLED: 0x02, WP: 0x04 } as const;
+
+export interface AdapterRef {
+  readonly adapter: number;
+}
+export interface SocketRef extends AdapterRef {
+  readonly socket: number;
+}
+export interface WindowRef extends AdapterRef {
+  readonly window: number;
+}
+export interface PageRef extends WindowRef {
+  readonly page: number;
+}
+
+export interface AdapterInfo {
+  readonly numSockets: number;
+  readonly numWindows: number;
+  readonly numEdcs: number;
+  readonly adpCaps: number;
+  /** Bit n is set if status changes can be routed to level n. */
+  readonly activeHigh: number;
+  readonly activeLow: number;
+  /** `level` is in tenths of a volt. */
+  readonly power: readonly { readonly level: number; readonly validSignals: number }[];
+}
+
+export interface AdapterSettings {
+  readonly state: number;
+  readonly scRouting: number;
+}
+
+export interface WindowLimits {
+  readonly caps: number;
+  readonly firstByte: number;
+  readonly lastByte: number;
+  readonly minSize: number;
+  readonly maxSize: number;
+  readonly reqGran: number;
+}
+
+export interface WindowInfo {
+  readonly wndCaps: number;
+  /** Bit n is set if the window can serve socket n. */
+  readonly sockets: number;
+  /** `slowest` and `fastest` are speed bytes. */
+  readonly memory?: WindowLimits & {
+    readonly reqBase: number;
+    readonly reqOffset: number;
+    readonly slowest: number;
+    readonly fastest: number;
+  };
+  readonly io?: WindowLimits & { readonly addrLines: number };
+}
+
+export interface WindowSettings {
+  readonly socket: number;
+  readonly size: number;
+  readonly state: number;
+  /** A speed byte; see speed.ts. I/O windows ignore it. */
+  readonly speed: number;
+  readonly base: number;
+}
+
+export interface PageSettings {
+  readonly state: number;
+  readonly offset: number;
+}
+
+export interface SocketInfo {
+  readonly scIntCaps: number;
+  readonly scRptCaps: number;
+  readonly ctlIndCaps: number;
+  readonly sktCaps: number;
+  /** Bit n is set if IREQ# can be routed to level n. */
+  readonly activeHigh: number;
+  readonly activeLow: number;
+}
+
+export interface SocketSettings {
+  readonly scIntMask: number;
+  readonly vcc: number;
+  readonly vpp1: number;
+  readonly vpp2: number;
+  /** Read: the latched changes. Written: the ones to clear. */
+  readonly state: number;
+  readonly ctlInd: number;
+  readonly ireqRouting: number;
+  readonly ifType: number;
+}
+
+export interface SocketStatus {
+  readonly cardState: number;
+  readonly socketState: number;
+  readonly ctlInd: number;
+  readonly ireqRouting: number;
+  readonly ifType: number;
+}
+
+export interface SocketServices {
+  GetAdapterCount(): { readonly totalAdapters: number; readonly signature: string };
+  GetSSInfo(at: AdapterRef): {
+    readonly compliance: number;
+    readonly numAdapters: number;
+    readonly firstAdapter: number;
+  };
+  GetVendorInfo(at: AdapterRef): { readonly release: number; readonly vendor: string };
+  InquireAdapter(at: AdapterRef): AdapterInfo;
+  GetAdapter(at: AdapterRef): AdapterSettings;
+  SetAdapter(to: AdapterRef & AdapterSettings): void;
+  InquireWindow(at: WindowRef): WindowInfo;
+  GetWindow(at: WindowRef): WindowSettings;
+  SetWindow(to: WindowRef & WindowSettings): void;
+  GetPage(at: PageRef): PageSettings;
+  SetPage(to: PageRef & PageSettings): void;
+  InquireSocket(at: SocketRef): SocketInfo;
+  GetSocket(at: SocketRef): SocketSettings;
+  /** A change of Vcc leaves the card held in reset, or unpowered, until ResetSocket. */
+  SetSocket(to: SocketRef & SocketSettings): void;
+  GetStatus(at: SocketRef): SocketStatus;
+  /** Pulses RESET and returns the socket to the memory interface with its windows off. */
+  ResetSocket(at: SocketRef): void;
+  /** Returns a bit for each socket with a new change. May interrupt any other function. */
+  AcknowledgeInterrupt(at: AdapterRef): { readonly sockets: number };
+}

@@ -1,0 +1,2 @@
+/** Bus cycles, kept as runs in typed arrays. */
+export class CycleLog {}
