@@ -7,6 +7,8 @@ export interface CisSource {
    * Undefined means that the source does not hold the byte, as a dump lacks common memory.
    */
   read(space: Space, offset: number): number | undefined;
+  /** The same for the spaces behind CISTPL_INDIRECT. Without it, that link is not followed. */
+  readIndirect?(space: Space, offset: number): number | undefined;
 }
 
 /** A tuple as it lies on the card. NULL and END have link 0 and an empty body. */
@@ -18,6 +20,7 @@ export interface RawTuple {
   readonly indirect?: true;
   readonly code: number;
   readonly link: number;
+  /** Shorter than `link` when the source ends inside it; at most 254 bytes when the link is FFh. */
   readonly body: Uint8Array;
 }
 
