@@ -140,6 +140,22 @@ export interface SocketStatus {
   readonly ifType: number;
 }
 
+export interface EdcRef extends AdapterRef {
+  readonly edc: number;
+}
+
+export interface EdcSettings {
+  readonly socket: number;
+  readonly state: number;
+  readonly type: number;
+}
+
+/** A bridge window passes CardBus cycles untranslated, so it has neither speed nor pages. */
+export type BridgeWindowSettings = Omit<WindowSettings, 'speed'>;
+
+/** The processor modes that GetSetSSAddr and GetAccessOffsets number from 0. */
+export const PROCESSOR_MODES = ['real', '16:16 protected', '16:32 protected', 'flat'] as const;
+
 export interface SocketServices {
   GetAdapterCount(): { readonly totalAdapters: number; readonly signature: string };
   GetSSInfo(at: AdapterRef): {
@@ -165,4 +181,38 @@ export interface SocketServices {
   ResetSocket(at: SocketRef): void;
   /** Returns a bit for each socket with a new change. May interrupt any other function. */
   AcknowledgeInterrupt(at: AdapterRef): { readonly sockets: number };
+  InquireEDC(at: EdcRef): { readonly sockets: number; readonly caps: number; readonly types: number };
+  GetEDC(at: EdcRef): EdcSettings;
+  SetEDC(to: EdcRef & EdcSettings): void;
+  StartEDC(at: EdcRef): void;
+  PauseEDC(at: EdcRef): void;
+  ResumeEDC(at: EdcRef): void;
+  StopEDC(at: EdcRef): void;
+  ReadEDC(at: EdcRef): { readonly value: number };
+  /** Mode 0 returns the handler that is passed calls for lower adapters. Mode 1 also replaces it. */
+  GetSetPriorHandler(at: AdapterRef & { readonly mode: number; readonly handler?: SocketServices }): {
+    readonly handler: SocketServices | undefined;
+  };
+  /** Subfunction 0 asks for the entry point, 1 for the extra data areas, and 2 says where they are mapped. */
+  GetSetSSAddr(at: AdapterRef & { readonly mode: number; readonly subfunction: number }): {
+    readonly numAddData: number;
+    readonly entry?: SocketServices;
+  };
+  GetAccessOffsets(at: AdapterRef & { readonly mode: number; readonly numDesired: number }): {
+    readonly numAvail: number;
+  };
+  /** Action 0 reads a CardBus function's configuration space and 1 writes it. */
+  AccessConfigurationSpace(
+    at: SocketRef & {
+      readonly function: number;
+      readonly action: number;
+      readonly location: number;
+      readonly data: number;
+    },
+  ): { readonly data: number };
+  InquireBridgeWindow(at: WindowRef): WindowInfo;
+  GetBridgeWindow(at: WindowRef): BridgeWindowSettings;
+  SetBridgeWindow(to: WindowRef & BridgeWindowSettings): void;
+  /** Request 0 reads the chip's identification. */
+  VendorSpecific(at: AdapterRef & { readonly request: number }): { readonly data: number };
 }

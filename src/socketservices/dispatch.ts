@@ -1,0 +1,186 @@
+/** The one way into Socket Services: finds the handler for an adapter number and records each call. */
+import type { Host } from '../emulator/host.ts';
+import { hex, plural } from '../trace/format.ts';
+import type { Draft, TraceField } from '../trace/record.ts';
+import type { Trace } from '../trace/trace.ts';
+import {
+  type Arguments,
+  type Call,
+  type Declaration,
+  eachFunction,
+  type Fields,
+  FUNCTIONS,
+  type FunctionName,
+} from './functions.ts';
+import type { SocketServices } from './handler.ts';
+import { createI82365Handler } from './i82365.ts';
+import { Refusal, type Result } from './status.ts';
+import { type Scene, setBits } from './wording.ts';
+
+/** Each looks for its family of adapters, and numbers them after those already found. */
+const PROBES: readonly ((host: Host, prior?: SocketServices) => SocketServices | undefined)[] = [
+  createI82365Handler,
+];
+
+/** Card Services' number for a physical socket. */
+export type LogicalSocket = (adapter: number, socket: number) => number | undefined;
+
+/** Socket Services for clients: each function returns its status instead of throwing a refusal. */
+export type SocketServicesEntry = {
+  readonly [N in FunctionName]: (
+    ...args: Parameters<SocketServices[N]>
+  ) => Result<ReturnType<SocketServices[N]> extends object ? ReturnType<SocketServices[N]> : unknown>;
+};
+
+type Values = Readonly<Record<string, unknown>>;
+
+const declarationOf = (name: FunctionName): Declaration<unknown, unknown> =>
+  FUNCTIONS[name] as Declaration<unknown, unknown>;
+
+function unlessRefused<T>(ask: () => T): T | undefined {
+  try {
+    return ask();
+  } catch (error) {
+    if (error instanceof Refusal) return undefined;
+    throw error;
+  }
+}
+
+/** Numbers the sockets in the order of their adapters, as Card Services does when it starts. */
+function inAdapterOrder(ss: SocketServices): LogicalSocket {
+  return (adapter, socket) => {
+    let logical = socket;
+    for (let n = 0; n < adapter; n++) logical += ss.InquireAdapter({ adapter: n }).numSockets;
+    return logical;
+  };
+}
+
+function decode(
+  fields: Fields<Values> | undefined,
+  values: object | undefined,
+  direction: 'in' | 'out',
+  scene: Scene,
+): TraceField[] {
+  return Object.entries(fields ?? {}).flatMap(([name, show]) => {
+    const value = (values as Values | undefined)?.[name];
+    return show && value !== undefined && value !== null
+      ? [{ name, value: show(value, scene), direction }]
+      : [];
+  });
+}
+
+/** Asks only the functions that a handler answers from memory, so tracing adds no bus cycle. */
+function survey(
+  ss: SocketServices,
+  args: Arguments | undefined,
+  logicalSocket: LogicalSocket,
+): Scene & { logical(socket?: number): number | undefined } {
+  const { adapter = 0, window: windowNumber } = args ?? {};
+  const settingsOf = (socket: number): Scene['socket'] =>
+    unlessRefused(() => ss.GetSocket({ adapter, socket }));
+  const window =
+    windowNumber === undefined
+      ? undefined
+      : unlessRefused(() => ss.GetWindow({ adapter, window: windowNumber }));
+  const subject = args?.socket ?? window?.socket;
+  const logical = (socket = subject): number | undefined =>
+    socket !== undefined && settingsOf(socket) ? logicalSocket(adapter, socket) : undefined;
+  const look: Scene['look'] = (socket) => {
+    const number = logical(socket);
+    const name = number === undefined ? `socket ${socket} of adapter ${adapter}` : `socket ${number}`;
+    return { name, settings: settingsOf(socket) };
+  };
+  const seen = subject === undefined ? undefined : look(subject);
+  const power = unlessRefused(() => ss.InquireAdapter({ adapter }).power) ?? [];
+  return { power, socketName: seen?.name ?? 'the socket', socket: seen?.settings, window, look, logical };
+}
+
+function traced(ss: SocketServices, name: FunctionName, trace: Trace, logicalSocket: LogicalSocket): Call {
+  const declared = declarationOf(name);
+  return (args) => {
+    const scene = survey(ss, args, logicalSocket);
+    const ask = declared.ask(args, scene);
+    const inputs: TraceField[] = [
+      { name: 'code', value: hex(declared.code), direction: 'in' },
+      ...decode(declared.in as Fields<Values>, args, 'in', scene),
+    ];
+    const draft: Draft = { layer: 'socketservices', kind: 'call', name, text: `${ask}.`, fields: inputs };
+    return trace.span(draft, (record) => {
+      const about = (socket: number | undefined): void => {
+        if (socket !== undefined) record.socket = socket;
+      };
+      about(scene.logical());
+      try {
+        const result = (ss[name] as Call)(args);
+        const answer = declared.answer?.(result, scene, args);
+        if (answer) record.text = `${ask}: ${answer}.`;
+        if (declared.story?.(args, result, scene)) record.detail = 'story';
+        record.status = 'SUCCESS';
+        record.fields = [...inputs, ...decode(declared.out as Fields<Values>, result, 'out', scene)];
+        const [only, ...others] = setBits(declared.sockets?.(result) ?? 0);
+        if (only !== undefined && others.length === 0) about(scene.logical(only));
+        return result;
+      } catch (error) {
+        if (error instanceof Refusal) {
+          record.status = error.status;
+          record.text = `${ask}. ${error.status}: ${error.message}.`;
+        }
+        throw error;
+      }
+    });
+  };
+}
+
+/** Joins handlers, given in the order of their adapter numbers. The list is read at each call. */
+export function chainHandlers(
+  handlers: readonly SocketServices[],
+  trace: Trace,
+  logicalSocket?: LogicalSocket,
+): SocketServices {
+  const ss = eachFunction<SocketServices>((name) => (args) => {
+    if (!args) return handlers.at(-1)?.GetAdapterCount() ?? { totalAdapters: 0, signature: 'SS' };
+    const handler = handlers.find((each) => args.adapter < each.GetAdapterCount().totalAdapters);
+    if (!handler) throw new Refusal('BAD_ADAPTER', `there is no adapter ${args.adapter}`);
+    return (handler[name] as Call)(args);
+  });
+  if (!trace.on) return ss;
+  return eachFunction((name) => traced(ss, name, trace, logicalSocket ?? inAdapterOrder(ss)));
+}
+
+/** A client may be untyped, so each argument is checked to be a whole number first. */
+export function socketServicesEntry(ss: SocketServices): SocketServicesEntry {
+  return eachFunction((name) => (args) => {
+    try {
+      const fields = Object.keys(declarationOf(name).in ?? {});
+      for (const field of fields) {
+        const value = (args as Values | undefined)?.[field];
+        if (typeof value !== 'number' || value !== value >>> 0) {
+          throw new Refusal('BAD_ATTRIBUTE', `${name} needs ${field} as a whole number from 0 to FFFFFFFFh`);
+        }
+      }
+      return { ok: true, status: 'SUCCESS', ...(ss[name] as Call)(fields.length > 0 ? args : undefined) };
+    } catch (error) {
+      if (error instanceof Refusal) return { ok: false, status: error.status, reason: error.message };
+      throw error;
+    }
+  });
+}
+
+/** Probes for every kind of adapter and chains the handlers of those that answer. */
+export function installSocketServices(
+  host: Host,
+  trace: Trace,
+  logicalSocket?: LogicalSocket,
+): SocketServices {
+  const handlers: SocketServices[] = [];
+  const draft: Draft = { layer: 'socketservices', kind: 'step', name: 'Probe', text: '', detail: 'calls' };
+  trace.span(draft, (record) => {
+    for (const probe of PROBES) {
+      const handler = probe(host, handlers.at(-1));
+      if (handler) handlers.push(handler);
+    }
+    const found = handlers.at(-1)?.GetAdapterCount().totalAdapters ?? 0;
+    record.text = `Socket Services probes the bus and finds ${plural(found, 'adapter')}.`;
+  });
+  return chainHandlers(handlers, trace, logicalSocket);
+}
