@@ -29,3 +29,8 @@ export function formatVolts(tenths: number): string {
 export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
+
+/** An Ethernet address: 02:50:43:00:00:01. */
+export function formatMac(address: ArrayLike<number>): string {
+  return Array.from(address, (byte) => hex(byte).slice(0, 2)).join(':');
+}
