@@ -49,3 +49,16 @@ export type RegistersState = {
 
 /** Under `host.irqs`: bit n is set while IRQ n is high. */
 export type IrqsState = number;
+
+/** The letter that stands for each state of an erase block. A `worn` block can no longer be erased. */
+export const BLOCK_STATES = { erased: 'e', programmed: 'p', busy: 'b', worn: 'w' } as const;
+
+/** Under `socket.N.blocks`: a card's flash memory. Null once it is pulled, and never set by a card with none. */
+export type BlocksState = {
+  /** The card address of the first block. */
+  readonly offset: number;
+  readonly blockSize: number;
+  /** A letter of `BLOCK_STATES` for each block. */
+  readonly states: string;
+  readonly eraseCounts: readonly number[];
+} | null;

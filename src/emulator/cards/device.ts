@@ -1,5 +1,5 @@
 /** How chips plug into a card. A chip is built alone, and the card that carries it calls `attach` once. */
-import type { Draft } from '../../trace/record.ts';
+import type { Draft, Json } from '../../trace/record.ts';
 
 /** CE1# alone: the byte that A0 picks, on D7-0. */
 export const BYTE = 0;
@@ -47,6 +47,8 @@ export interface CardLink {
   note(note: Note, consequence?: () => void): void;
   /** Adds a `fault` record. Repeats of one name that follow closely are folded into the first. */
   fault(name: string, text: string): void;
+  /** Sets the trace's state `socket.N.<name>`. */
+  publish(name: string, value: Json): void;
 }
 
 export interface Part<Link = CardLink> {

@@ -1,3 +1,4 @@
+import type { Json } from '../../trace/record.ts';
 import type { Clock, Timer } from '../clock.ts';
 import type { BusyLine, CardLink, CardTimer, Note } from './device.ts';
 
@@ -102,6 +103,10 @@ export class Wiring implements CardLink {
 
   fault(name: string, text: string): void {
     this.slot?.fault(name, text);
+  }
+
+  publish(name: string, value: Json): void {
+    this.slot?.clock.trace.set(`socket.${this.slot.index}.${name}`, value);
   }
 
   powerOff(): void {
