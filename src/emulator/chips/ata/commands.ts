@@ -1,19 +1,20 @@
 // What each ATA command does, written as steps. The controller carries the steps out.
 import { plural } from '../../../trace/format.ts';
 import { ms, us } from '../../host.ts';
+import { assumed } from '../../timing.ts';
 import { type Disk, type Geometry, SECTOR_BYTES } from './disk.ts';
 import { type Identity, identify, MULTIPLE_LIMIT } from './identify.ts';
 import { TaskFile, toChs } from './task-file.ts';
 
-/** All assumed: plausible for a flash disk. */
+/** Plausible for a flash disk. */
 export const TIMING = {
   /** BSY after any command is written. */
-  commandNs: us(20),
-  readSectorNs: us(200),
+  command: assumed(us(20)),
+  readSector: assumed(us(200)),
   /** An erase takes as long. */
-  writeSectorNs: ms(1),
+  writeSector: assumed(ms(1)),
   /** BSY after the reset bit is cleared. */
-  resetNs: ms(2),
+  reset: assumed(ms(2)),
 } as const;
 
 /** What commands work on. */
@@ -91,7 +92,7 @@ function* eachBlock(
 
 function read(drive: Drive, block: number): Steps {
   return eachBlock(drive, block, function* (lba, count) {
-    yield { busyNs: count * TIMING.readSectorNs };
+    yield { busyNs: count * TIMING.readSector.ns };
     const data = new Uint8Array(count * SECTOR_BYTES);
     for (let index = 0; index < count; index++)
       drive.disk.read(lba + index, data.subarray(index * SECTOR_BYTES));
@@ -104,7 +105,7 @@ function write(drive: Drive, block: number): Steps {
     const data = new Uint8Array(count * SECTOR_BYTES);
     // The host polls for the first block; an interrupt asks for each later one.
     yield { data, to: 'card', interrupt: !first };
-    yield { busyNs: count * TIMING.writeSectorNs };
+    yield { busyNs: count * TIMING.writeSector.ns };
     drive.disk.write(lba, data);
   });
 }
@@ -196,7 +197,9 @@ const COMMANDS: readonly (readonly [codes: readonly number[], command: Command])
   [[0x38], onSectors('WRITE SECTORS WITHOUT ERASE', writeSingly)],
   [
     [0x40, 0x41],
-    onSectors('READ VERIFY SECTORS', (drive) => eachBlock(drive, 1, () => [{ busyNs: TIMING.readSectorNs }])),
+    onSectors('READ VERIFY SECTORS', (drive) =>
+      eachBlock(drive, 1, () => [{ busyNs: TIMING.readSector.ns }]),
+    ),
   ],
   [[0x70], { name: 'SEEK', run: (drive) => (locate(drive) === undefined ? NOT_FOUND : undefined) }],
   [[0x87], { name: 'TRANSLATE SECTOR', run: translate }],
@@ -206,7 +209,7 @@ const COMMANDS: readonly (readonly [codes: readonly number[], command: Command])
     [0xc0],
     onSectors('ERASE SECTORS', (drive) =>
       eachBlock(drive, 1, function* (lba) {
-        yield { busyNs: TIMING.writeSectorNs };
+        yield { busyNs: TIMING.writeSector.ns };
         drive.disk.erase(lba);
       }),
     ),
@@ -247,7 +250,7 @@ export function commandFor(code: number): Command {
 }
 
 export function* perform(command: Command, drive: Drive): Steps {
-  yield { busyNs: TIMING.commandNs };
+  yield { busyNs: TIMING.command.ns };
   const outcome = command.run(drive);
   return outcome && 'next' in outcome ? yield* outcome : outcome;
 }

@@ -33,7 +33,11 @@ export const ATA_REGISTER = {
 const STATUS = { busy: 0x80, idle: 0x50, drq: 0x08, error: 0x01 } as const;
 const CONTROL = { noInterrupt: 0x02, reset: 0x04 } as const;
 
-export interface AtaWiring extends ChipWiring {
+function isData(offset: number): boolean {
+  return offset === ATA_REGISTER.data || offset === ATA_REGISTER.evenData || offset === ATA_REGISTER.oddData;
+}
+
+interface AtaWiring extends ChipWiring {
   /** READY is the opposite of BSY. */
   ready(ready: boolean): void;
 }
@@ -63,12 +67,18 @@ export class AtaController {
   }
 
   read(offset: number): number {
+    const value = this.peek(offset);
+    if (isData(offset) && this.transfer?.to === 'host') this.stepData(this.transfer.data);
+    else if (offset === ATA_REGISTER.statusCommand && !this.drive.task.selectsDrive1) this.signal(false);
+    return value;
+  }
+
+  /** What `read` would give. Changes nothing. */
+  peek(offset: number): number {
+    if (isData(offset))
+      return (this.transfer?.to === 'host' ? this.transfer.data[this.position] : undefined) ?? 0xff;
     const { task, error } = this.drive;
     switch (offset) {
-      case ATA_REGISTER.data:
-      case ATA_REGISTER.evenData:
-      case ATA_REGISTER.oddData:
-        return this.readData();
       case ATA_REGISTER.errorFeatures:
       case ATA_REGISTER.errorFeaturesAgain:
         return error;
@@ -85,9 +95,7 @@ export class AtaController {
       case ATA_REGISTER.statusCommand:
       case ATA_REGISTER.alternateControl:
         // Drive 0 answers 00h for an absent drive 1, which is how a host tells that it is absent.
-        if (task.selectsDrive1) return 0;
-        if (offset === ATA_REGISTER.statusCommand) this.signal(false);
-        return this.status;
+        return task.selectsDrive1 ? 0 : this.status;
       case ATA_REGISTER.driveAddress:
         return ~((task.head << 2) | (task.selectsDrive1 ? 0 : 1)) & 0xff;
       default:
@@ -97,6 +105,7 @@ export class AtaController {
 
   write(offset: number, value: number): void {
     if (offset === ATA_REGISTER.alternateControl) this.writeControl(value);
+    else if (isData(offset)) this.writeData(value);
     else if (!(this.status & STATUS.busy)) this.writeTaskFile(offset, value);
     else if (offset === ATA_REGISTER.statusCommand) {
       this.wiring.report(
@@ -114,11 +123,6 @@ export class AtaController {
   private writeTaskFile(offset: number, value: number): void {
     const { task } = this.drive;
     switch (offset) {
-      case ATA_REGISTER.data:
-      case ATA_REGISTER.evenData:
-      case ATA_REGISTER.oddData:
-        this.writeData(value);
-        break;
       case ATA_REGISTER.errorFeatures:
       case ATA_REGISTER.errorFeaturesAgain:
         task.features = value;
@@ -159,7 +163,7 @@ export class AtaController {
       this.drive.showSignature();
       this.show(STATUS.busy);
       this.pending = false;
-    } else if (wasReset) this.busy.start(TIMING.resetNs);
+    } else if (wasReset) this.busy.start(TIMING.reset.ns);
     this.signal(this.pending);
   }
 
@@ -219,19 +223,14 @@ export class AtaController {
     }
   }
 
-  private readData(): number {
-    if (this.transfer?.to !== 'host') return 0xff;
-    const { data } = this.transfer;
-    const byte = data[this.position++] ?? 0xff;
-    if (this.position === data.length) this.advance();
-    return byte;
-  }
-
   private writeData(byte: number): void {
     if (this.transfer?.to !== 'card') return;
-    const { data } = this.transfer;
-    data[this.position++] = byte;
-    if (this.position === data.length) this.advance();
+    this.transfer.data[this.position] = byte;
+    this.stepData(this.transfer.data);
+  }
+
+  private stepData(data: Uint8Array): void {
+    if (++this.position === data.length) this.advance();
   }
 
   private show(status: number): void {

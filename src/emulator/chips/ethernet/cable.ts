@@ -1,12 +1,13 @@
 // One half-duplex 10 Mbit/s segment. A station waits until the wire is free, so nothing collides.
 import type { Clock } from '../../clock.ts';
+import { assumed } from '../../timing.ts';
 import { CRC_BYTES } from './frame.ts';
 
-/** Assumed: the usual figures for 10 Mbit/s Ethernet. */
-const TIMING = { byteNs: 800, preambleBytes: 8, gapNs: 9600 } as const;
+/** The usual figures for 10 Mbit/s Ethernet. */
+const TIMING = { byte: assumed(800), preamble: assumed(6400), gap: assumed(9600) } as const;
 
 export function wireNs(frameBytes: number): number {
-  return (TIMING.preambleBytes + frameBytes + CRC_BYTES) * TIMING.byteNs;
+  return TIMING.preamble.ns + (frameBytes + CRC_BYTES) * TIMING.byte.ns;
 }
 
 export interface Station {
@@ -48,7 +49,7 @@ export class Cable {
   /** Takes the next turn on the wire. Returns how long it is until the frame's last bit. */
   reserve(frameBytes: number): number {
     const end = Math.max(this.clock.now, this.freeAt) + wireNs(frameBytes);
-    this.freeAt = end + TIMING.gapNs;
+    this.freeAt = end + TIMING.gap.ns;
     return end - this.clock.now;
   }
 

@@ -2,17 +2,17 @@
 // and no S-registers. Whoever is dialled or answered sends back all that it hears.
 import type { Timer } from '../../clock.ts';
 import { ms, seconds } from '../../host.ts';
+import { assumed } from '../../timing.ts';
 import type { ChipWiring } from '../wiring.ts';
-import { MSR, type SerialDevice, Uart } from './uart.ts';
+import { MSR, Uart } from './uart.ts';
 
-/** All assumed. */
 const TIMING = {
   /** RI is high for this long. */
-  ringNs: seconds(2),
+  ring: assumed(seconds(2)),
   /** From ATD or ATA to CONNECT. */
-  connectNs: ms(1500),
+  connect: assumed(ms(1500)),
   /** The silence that must come before and after "+++". */
-  guardNs: seconds(1),
+  guard: assumed(seconds(1)),
 } as const;
 
 const RESULTS = { OK: 0, CONNECT: 1, RING: 2, 'NO CARRIER': 3, ERROR: 4 } as const;
@@ -23,8 +23,8 @@ const ESCAPE_LENGTH = 3;
 /** One command: a dial string, a letter with its number, or any other character. */
 const COMMAND = /D.*|[A-Z]\d*|./g;
 
-export class Modem implements SerialDevice {
-  readonly uart: Uart;
+export class Modem {
+  private readonly uart: Uart;
   private echo = true;
   private verbose = true;
   private line = '';
@@ -43,7 +43,10 @@ export class Modem implements SerialDevice {
     private readonly identity: string,
   ) {
     const { clock } = wiring;
-    this.uart = new Uart(wiring, this);
+    this.uart = new Uart(wiring, {
+      receive: (byte) => this.receive(String.fromCharCode(byte)),
+      dtrDropped: () => this.dtrDropped(),
+    });
     this.sender = clock.timer(() => this.finishCharacter());
     this.bell = clock.timer(() => this.driveLines());
     this.handshake = clock.timer(() => this.announce('The other modem answers.', this.goOnline()));
@@ -54,46 +57,51 @@ export class Modem implements SerialDevice {
     this.driveLines();
   }
 
-  /** One ring; the caller then waits for ATA. Returns false if the line is busy. */
-  ring(): boolean {
-    if (this.offHook) return false;
+  get offHook(): boolean {
+    return this.carrier || this.call === 'connecting';
+  }
+
+  read(offset: number): number {
+    return this.uart.read(offset);
+  }
+
+  write(offset: number, value: number): void {
+    this.uart.write(offset, value);
+  }
+
+  /** One ring, while the modem is on hook. The caller then waits for ATA. */
+  ring(): void {
     this.call = 'waiting';
-    this.bell.start(TIMING.ringNs);
+    this.bell.start(TIMING.ring.ns);
     this.answer('RING');
-    return true;
-  }
-
-  receive(byte: number): void {
-    const character = String.fromCharCode(byte);
-    if (this.call === 'online') this.carry(character);
-    else if (this.call !== 'connecting') this.edit(character);
-    else if (character !== '\n') this.dropCall('A key was pressed while the modem was connecting.');
-  }
-
-  dtrDropped(): void {
-    if (this.offHook) this.dropCall('DTR fell, so the modem hangs up.');
   }
 
   stop(): void {
     for (const part of [this.uart, this.sender, this.bell, this.handshake, this.guard]) part.stop();
   }
 
+  private receive(character: string): void {
+    if (this.call === 'online') this.carry(character);
+    else if (this.call !== 'connecting') this.edit(character);
+    else if (character !== '\n') this.dropCall('A key was pressed while the modem was connecting.');
+  }
+
+  private dtrDropped(): void {
+    if (this.offHook) this.dropCall('DTR fell, so the modem hangs up.');
+  }
+
   private get carrier(): boolean {
     return this.call === 'online' || this.call === 'escaped';
   }
 
-  private get offHook(): boolean {
-    return this.carrier || this.call === 'connecting';
-  }
-
   private carry(character: string): void {
     const { now } = this.wiring.clock;
-    const afterPause = now - this.lastHeard >= TIMING.guardNs;
+    const afterPause = now - this.lastHeard >= TIMING.guard.ns;
     this.lastHeard = now;
     if (character !== '+') this.pluses = 0;
     else if (afterPause) this.pluses = 1;
     else if (this.pluses > 0) this.pluses++;
-    if (this.pluses === ESCAPE_LENGTH) this.guard.start(TIMING.guardNs);
+    if (this.pluses === ESCAPE_LENGTH) this.guard.start(TIMING.guard.ns);
     else this.guard.stop();
     this.print(character);
   }
@@ -161,7 +169,7 @@ export class Modem implements SerialDevice {
   private connect(): undefined {
     this.call = 'connecting';
     this.bell.stop();
-    this.handshake.start(TIMING.connectNs);
+    this.handshake.start(TIMING.connect.ns);
   }
 
   private goOnline(): Result {

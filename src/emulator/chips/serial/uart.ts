@@ -26,7 +26,7 @@ const FIFO_BYTES = 16;
 const TRIGGERS = [1, 4, 8, 14] as const;
 
 /** Whatever is on the far side of the serial line. */
-export interface SerialDevice {
+interface SerialDevice {
   receive(byte: number): void;
   dtrDropped(): void;
 }

@@ -82,7 +82,7 @@ describe('the ATA controller', () => {
     const { issue, outcome, take, disk, ata, wiring } = bench();
     disk.write(3, pattern(9, 2));
     issue(0x20, { lba: 3, count: 2 });
-    wiring.clock.advance(TIMING.commandNs + TIMING.readSectorNs - 1);
+    wiring.clock.advance(TIMING.command.ns + TIMING.readSector.ns - 1);
     expect(ata.read(CONTROL)).toBe(0x80);
     wiring.clock.advance(1);
     expect([ata.read(CONTROL), wiring.irq, ata.read(STATUS), wiring.irq]).toEqual([0x58, true, 0x58, false]);

@@ -9,21 +9,20 @@ function bench() {
   const wiring = wire();
   const { clock } = wiring;
   const modem = new Modem(wiring, 'Test Modem');
-  const { uart } = modem;
-  uart.write(3, 0x03);
-  uart.write(MCR, 0x03);
+  modem.write(3, 0x03);
+  modem.write(MCR, 0x03);
   /** Types `text` and returns all that comes back before the modem falls idle. */
   const type = (text = '') => {
     const keys = [...text];
     let heard = '';
     do {
-      if (keys.length > 0 && uart.read(5) & 0x20) uart.write(0, keys.shift().charCodeAt(0));
+      if (keys.length > 0 && modem.read(5) & 0x20) modem.write(0, keys.shift().charCodeAt(0));
       clock.step();
-      if (uart.read(5) & 1) heard += String.fromCharCode(uart.read(0));
+      if (modem.read(5) & 1) heard += String.fromCharCode(modem.read(0));
     } while (keys.length > 0 || clock.nextAt !== Infinity);
     return heard;
   };
-  return { modem, uart, clock, type };
+  return { modem, clock, type };
 }
 
 describe('the modem', () => {
@@ -54,9 +53,9 @@ describe('the modem', () => {
   });
 
   it('dials, carries data, escapes with +++ between pauses and hangs up', () => {
-    const { type, uart, clock } = bench();
+    const { type, modem, clock } = bench();
     expect(type('ATE0DT555\r\n')).toBe('ATE0DT555\r\r\nCONNECT\r\n');
-    expect(uart.read(MSR) & DCD).toBe(DCD);
+    expect(modem.read(MSR) & DCD).toBe(DCD);
     expect(type('a+++')).toBe('a+++');
     clock.advance(seconds(1));
     expect(type('+++')).toBe('+++\r\nOK\r\n');
@@ -64,7 +63,7 @@ describe('the modem', () => {
     clock.advance(seconds(1));
     type('+++');
     expect(type('ATH\r')).toBe('\r\nOK\r\n');
-    expect(uart.read(MSR) & DCD).toBe(0);
+    expect(modem.read(MSR) & DCD).toBe(0);
   });
 
   it('gives up dialling at a key press', () => {
@@ -72,22 +71,22 @@ describe('the modem', () => {
   });
 
   it('rings, answers, is then busy, and hangs up when DTR falls', () => {
-    const { modem, uart, type } = bench();
-    uart.read(MSR);
-    expect(modem.ring()).toBe(true);
-    expect(uart.read(MSR)).toBe(0x30 | RI);
+    const { modem, type } = bench();
+    modem.read(MSR);
+    modem.ring();
+    expect(modem.read(MSR)).toBe(0x30 | RI);
     expect(type()).toBe('\r\nRING\r\n');
-    expect(uart.read(MSR)).toBe(0x34);
+    expect(modem.read(MSR)).toBe(0x34);
     expect(type('ATA\r')).toBe('ATA\r\r\nCONNECT\r\n');
-    expect(modem.ring()).toBe(false);
-    uart.write(MCR, 0);
+    expect(modem.offHook).toBe(true);
+    modem.write(MCR, 0);
     expect(type()).toBe('\r\nNO CARRIER\r\n');
   });
 
   it('leaves no timer armed when it is stopped', () => {
-    const { modem, uart, clock } = bench();
+    const { modem, clock } = bench();
     modem.ring();
-    uart.write(0, 0x41);
+    modem.write(0, 0x41);
     modem.stop();
     expect(clock.nextAt).toBe(Infinity);
   });
