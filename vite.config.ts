@@ -1,8 +1,50 @@
-import { defineConfig } from 'vitest/config';
+import { defineConfig, type ViteUserConfig } from 'vitest/config';
+import manifest from './package.json' with { type: 'json' };
 
-export default defineConfig({
+const LAB: ViteUserConfig = {
   base: './',
+  appType: 'mpa',
   worker: { format: 'es' },
-  build: { outDir: 'dist/lab' },
-  test: { include: ['test/**/*.test.ts'], testTimeout: 60_000, hookTimeout: 120_000 },
+  // The scan does not follow `new Worker`, and a package found late reloads the page.
+  optimizeDeps: { entries: ['index.html', 'src/ui/**/*worker*.ts'] },
+  build: { outDir: 'dist/lab', chunkSizeWarningLimit: 1024 },
+};
+
+/** The package check installs from the registry, so it runs apart: `npm run test:package`. */
+const PACKAGE_CHECK = 'test/package.test.ts';
+
+function tests(mode: string): ViteUserConfig['test'] {
+  if (mode === 'package') return { include: [PACKAGE_CHECK], testTimeout: 120_000, hookTimeout: 600_000 };
+  return {
+    include: ['test/**/*.test.ts'],
+    exclude: [PACKAGE_CHECK],
+    globalSetup: 'test/support/setup.ts',
+    testTimeout: 60_000,
+    hookTimeout: 120_000,
+  };
+}
+
+/** One ES module that imports only Node's modules and the package's runtime dependencies. */
+function bundle(entry: string, fileName: string): ViteUserConfig {
+  return {
+    publicDir: false,
+    build: {
+      lib: { entry, fileName, formats: ['es'] },
+      target: 'es2022',
+      minify: false,
+      emptyOutDir: false,
+      rolldownOptions: {
+        external: [
+          /^node:/,
+          ...Object.keys(manifest.dependencies).map((name) => new RegExp(`^${name}($|/)`)),
+        ],
+      },
+    },
+  };
+}
+
+export default defineConfig(({ mode }) => {
+  if (mode === 'library') return bundle('src/index.ts', 'index');
+  if (mode === 'cli') return bundle('src/cli/main.ts', 'cli');
+  return { ...LAB, test: tests(mode) };
 });
