@@ -48,3 +48,8 @@ export interface CisWalk {
   readonly multifunction: boolean;
   readonly defects: readonly Defect[];
 }
+
+/** The global chains, then the function's own. */
+export function chainsFor(walk: CisWalk, fn: number): Chain[] {
+  return walk.chains.filter((chain) => chain.function === undefined || chain.function === fn);
+}

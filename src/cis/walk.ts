@@ -1,6 +1,16 @@
-import type { Chain, CisSource, CisWalk, Defect, RawTuple, Space } from './chain.ts';
+import {
+  type Chain,
+  type CisSource,
+  type CisWalk,
+  chainsFor,
+  type Defect,
+  type RawTuple,
+  type Space,
+} from './chain.ts';
 import { CISTPL, hasLinkByte, LAST_LINK, LINK_SIGNATURE, tupleName } from './codes.ts';
 import { counted, hex, littleEndian, placeText } from './text.ts';
+
+export { validateCis } from './validate.ts';
 
 /** Far above any real card: Linux gives up after 200 tuples. */
 export const WALK_LIMITS = { tuples: 1024, nullsPerChain: 1024, chains: 64, functions: 8 } as const;
@@ -266,10 +276,6 @@ export function packedSource(bytes: Uint8Array, common?: Uint8Array): CisSource 
 /** The bytes that a tuple takes up, its code and link included. */
 export function tupleSize(tuple: RawTuple): number {
   return hasLinkByte(tuple.code) ? 2 + tuple.body.length : 1;
-}
-
-export function chainsFor(walk: CisWalk, fn: number): Chain[] {
-  return walk.chains.filter((chain) => chain.function === undefined || chain.function === fn);
 }
 
 /** What a function sees: the global chains, then its own. */
