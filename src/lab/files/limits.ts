@@ -1,0 +1,17 @@
+const MB = 2 ** 20;
+
+/** What a file or link may ask of us. docs/card-files.md and docs/scenarios.md state the same figures. */
+export const LIMITS = {
+  /** A card file, scenario or image. */
+  fileBytes: 384 * MB,
+  /** One card's contents, unpacked. */
+  contentsBytes: 256 * MB,
+  /** All the cards of a scenario together. */
+  scenarioBytes: 1024 * MB,
+  /** A link's scenario, unpacked. */
+  linkBytes: 16 * MB,
+  nesting: 32,
+  cards: 256,
+  inputs: 100_000,
+  expectations: 1000,
+} as const;

@@ -1,0 +1,23 @@
+import { z } from 'zod';
+import { LabError } from '../files/errors.ts';
+import type { InputKind } from './define.ts';
+import { battery, eject, insert, wait, writeProtect } from './hands.ts';
+
+/** Everything that a scenario can do to a machine. A new input is declared with `defineInput` and listed here. */
+export const INPUTS = [insert, eject, writeProtect, battery, wait] as const;
+
+type Schema = (typeof INPUTS)[number]['schema'];
+
+export const inputSchema = z.discriminatedUnion(
+  'do',
+  INPUTS.map((kind) => kind.schema) as [Schema, ...Schema[]],
+);
+
+/** An input as a scenario spells it: `{ do: 'insert', socket: 0, card: 'sram-1m' }`. */
+export type Input = z.input<Schema>;
+
+export function kindOf(input: Input): InputKind {
+  const kind = INPUTS.find(({ verb }) => verb === input.do);
+  if (!kind) throw new LabError(`there is no input called "${input.do}"`);
+  return kind;
+}
