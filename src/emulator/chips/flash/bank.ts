@@ -45,7 +45,7 @@ export interface Pair {
 }
 
 /** The Series 2 card's grade. */
-const SPEED_NS = 150;
+export const FLASH_SPEED_NS = 150;
 
 export class FlashBank implements MemoryDevice {
   /** What the address lines reach, of `capacity`. */
@@ -67,7 +67,7 @@ export class FlashBank implements MemoryDevice {
 
   /** `origin` is the card address of its first byte. */
   constructor(
-    { chip, size, speedNs = SPEED_NS, seed = 1 }: BankOptions,
+    { chip, size, speedNs = FLASH_SPEED_NS, seed = 1 }: BankOptions,
     readonly origin: number = 0,
   ) {
     const { part, Chip, largest } = FLASH_CHIPS[chip];

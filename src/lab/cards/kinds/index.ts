@@ -1,6 +1,7 @@
 import type { CardKind } from '../define.ts';
 import { dump } from './dump.ts';
+import { flash, mixed } from './flash.ts';
 import { sram } from './sram.ts';
 
 /** Every kind of card that a file can describe. A new one is declared with `defineCardKind` and listed here. */
-export const CARD_KINDS: readonly CardKind[] = [sram, dump];
+export const CARD_KINDS: readonly CardKind[] = [sram, flash, mixed, dump];
