@@ -84,7 +84,8 @@ export class Clock {
   advance(ns: number): void {
     const end = this.now + ns;
     while (this.nextAt <= end) this.step();
-    this.now = end;
+    // An event may itself have spent time.
+    if (end > this.now) this.now = end;
   }
 
   private setHead(timer: Timer | undefined): void {

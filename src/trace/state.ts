@@ -38,6 +38,8 @@ export type CardState = {
   readonly writeProtect: boolean | null;
   /** Null on a card that has no battery. */
   readonly battery: BatteryLevel | null;
+  /** Whether its Ethernet cable is plugged in; left out on a card that takes none. */
+  readonly cable?: boolean;
 } | null;
 
 /** Under `socket.N.registers`: what each register would read, by index. */

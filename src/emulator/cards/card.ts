@@ -139,6 +139,7 @@ export class Card {
   setWriteProtect(on: boolean): void {
     if (!this.hasSwitch) return;
     this.wiring.writeProtected = on;
+    this.wiring.slot?.publishCard();
     this.wiring.slot?.remap();
     this.refresh();
   }
@@ -146,6 +147,7 @@ export class Card {
   setBattery(level: BatteryLevel): void {
     if (!this.batteryLevel) return;
     this.batteryLevel = level;
+    this.wiring.slot?.publishCard();
     this.refresh();
   }
 

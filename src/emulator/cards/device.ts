@@ -1,13 +1,8 @@
 /** How chips plug into a card. A chip is built alone, and the card that carries it calls `attach` once. */
+import { type Lanes, WORD } from '../../trace/cycle.ts';
 import type { Draft, Json } from '../../trace/record.ts';
 
-/** CE1# alone: the byte that A0 picks, on D7-0. */
-export const BYTE = 0;
-/** CE2# alone: the odd byte, on D15-8. Its offset is odd, and its value is still 00h-FFh. */
-export const HIGH_BYTE = 1;
-/** Both: a little-endian word at an even offset. */
-export const WORD = 2;
-export type Lanes = typeof BYTE | typeof HIGH_BYTE | typeof WORD;
+export { BYTE, HIGH_BYTE, type Lanes, WORD } from '../../trace/cycle.ts';
 
 /** What lines that nobody drives read as. */
 export const floating = (lanes: Lanes): number => (lanes === WORD ? 0xffff : 0xff);

@@ -9,6 +9,8 @@ export const CARD_TIMING = {
   attributeAccess: sourced(300),
   commonAccess: sourced(250),
   ioStrobe: sourced(165),
+  ioReadAccess: assumed(100),
+  strobeToWait: assumed(35),
   longestWait: assumed(us(12)),
   ireqPulse: assumed(500),
   powerDownChange: assumed(us(100)),

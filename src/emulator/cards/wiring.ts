@@ -11,6 +11,8 @@ export interface Slot {
   /** What the card answers has changed, so short cuts to its memory are stale. */
   remap(): void;
   fault(name: string, text: string): void;
+  /** The card's switch or battery changed. */
+  publishCard(): void;
 }
 
 class PortableTimer implements CardTimer {

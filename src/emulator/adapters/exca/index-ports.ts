@@ -1,0 +1,49 @@
+import type { CycleShape } from '../../../trace/cycle.ts';
+import { type BusDevice, type HostSpace, PlainTarget, type Target } from '../../isa/target.ts';
+import { REGISTER_COUNT } from './registers.ts';
+
+const BASES = [0x3e0, 0x3e2];
+const SOCKETS_PER_PAIR = 4;
+
+export interface IndexedRegisters {
+  read(index: number): number;
+  write(index: number, value: number): void;
+}
+
+/** An index port and a data port. Bits 7-6 of the index choose among the sockets of two chips. */
+class PortPair extends PlainTarget {
+  readonly sockets: (IndexedRegisters | undefined)[] = [];
+  private index = 0;
+
+  constructor(readonly base: number) {
+    super('io', "the adapter's registers", true);
+  }
+
+  override transfer(shape: CycleShape, port: number, value: number): number {
+    if (port === this.base) {
+      if (shape.write) this.index = value;
+      return this.index;
+    }
+    const socket = this.sockets[Math.floor(this.index / REGISTER_COUNT)];
+    if (!shape.write) return socket?.read(this.index % REGISTER_COUNT) ?? 0xff;
+    socket?.write(this.index % REGISTER_COUNT, value);
+    return value;
+  }
+}
+
+/** The ports that 82365-style chips share: two chips at 3E0h, then two at 3E2h. */
+export class IndexPorts implements BusDevice {
+  private readonly pairs = BASES.map((base) => new PortPair(base));
+
+  add([a, b]: readonly IndexedRegisters[]): void {
+    const pair = this.pairs.find((each) => each.sockets.length < SOCKETS_PER_PAIR);
+    if (!pair) throw new RangeError('Ports 3E0h-3E3h have room for four adapters, and no more.');
+    pair.sockets.push(a, b);
+  }
+
+  decode(space: HostSpace, address: number): Target[] {
+    return this.pairs.filter(
+      (pair) => space === 'io' && pair.sockets.length > 0 && pair.base === (address & ~1),
+    );
+  }
+}

@@ -1,0 +1,149 @@
+/** A socket's status-change latches, and the steering of its two interrupts. */
+import type { Detail, Kind } from '../../../trace/record.ts';
+import type { Level } from '../../../trace/state.ts';
+import type { IrqLines, IrqOutput } from '../../isa/irq-lines.ts';
+import type { EdgeKind, SensedPin, Socket } from '../../socket/socket.ts';
+import type { RegisterFile } from './register-file.ts';
+import { CHANGE, CHANGE_CONFIG, CONTROL, GLOBAL_CONTROL, IRQ_PINS } from './registers.ts';
+
+interface Change {
+  readonly mask: number;
+  readonly name: string;
+}
+
+const { detect, ready, warning, dead } = CHANGE.fields;
+const BATTERY_DEAD: Change = { mask: dead.mask, name: 'Battery failure' };
+const STSCHG: Change = { mask: dead.mask, name: 'Card status change' };
+
+const wired = (irq: number): number => ((IRQ_PINS >> irq) & 1 ? irq : 0);
+
+export class ExcaInterrupts {
+  /** The Card Status Change register. */
+  flags = 0;
+  private readonly statusOutput: IrqOutput;
+  private readonly cardOutput: IrqOutput;
+
+  constructor(
+    private readonly socket: Socket,
+    private readonly file: RegisterFile,
+    irqs: IrqLines,
+  ) {
+    this.statusOutput = irqs.output();
+    this.cardOutput = irqs.output();
+  }
+
+  pinMoved(pin: SensedPin, level: Level, kind: EdgeKind): void {
+    const change = this.changeFor(pin, level);
+    if (change) this.latch(change, kind);
+    if (pin === 'ready') this.steerCard();
+  }
+
+  /** The software card-detect interrupt. */
+  trigger(): void {
+    this.latch(detect, 'plain');
+  }
+
+  clear(mask: number): void {
+    this.flags &= ~mask;
+    this.steer();
+  }
+
+  /** Brings both outputs into line with the registers. */
+  steer(): void {
+    // A source that is not enabled reads 0.
+    this.flags &= this.file.byte(CHANGE_CONFIG.index);
+    this.move(this.statusOutput, this.statusLine(), 'status-change');
+    this.steerCard();
+  }
+
+  private changeFor(pin: SensedPin, level: Level): Change | undefined {
+    if (pin === 'cd1' || pin === 'cd2') return detect;
+    if (!this.socket.seated) return undefined;
+    if (this.file.field(CONTROL, 'io')) return pin === 'bvd1' && !level ? STSCHG : undefined;
+    if (level) return pin === 'ready' ? ready : undefined;
+    if (pin === 'bvd1') return BATTERY_DEAD;
+    return pin === 'bvd2' && this.socket.level('bvd1') ? warning : undefined;
+  }
+
+  private latch(change: Change, kind: EdgeKind): void {
+    const what = change.name.toLowerCase();
+    const obstacle = this.obstacle(change);
+    if (obstacle) {
+      if (kind === 'brief') return;
+      const detail = kind === 'minor' ? 'pins' : 'calls';
+      this.note('skip', detail, `No new ${what}`, `The adapter does not latch this ${what}: ${obstacle}.`);
+      return;
+    }
+    const first = this.flags === 0;
+    this.flags |= change.mask;
+    const line = this.statusLine();
+    const raises = line !== 0 && line !== this.statusOutput.irq;
+    const outcome = raises ? ` and raises IRQ ${line}` : `, but ${this.whyNoInterrupt(first)}`;
+    const detail = kind === 'minor' ? 'pins' : raises ? 'story' : 'calls';
+    const id = this.note(
+      'step',
+      detail,
+      `${change.name} latched`,
+      `The adapter latches a ${what}${outcome}.`,
+    );
+    this.socket.clock.trace.within(id, () => this.statusOutput.drive(line));
+  }
+
+  private obstacle(change: Change): string | undefined {
+    if (change === STSCHG && this.file.field(CONTROL, 'ring')) return 'STSCHG# is routed to the ring output';
+    if (!(this.file.byte(CHANGE_CONFIG.index) & change.mask)) return 'it is not enabled in register 05h';
+    return this.flags & change.mask ? 'the last one has not been cleared' : undefined;
+  }
+
+  private whyNoInterrupt(first: boolean): string {
+    if (this.file.field(CONTROL, 'intr')) return 'it goes to the INTR# pin, not to an IRQ';
+    const irq = wired(this.file.field(CHANGE_CONFIG, 'irq'));
+    if (!irq) return 'no IRQ is chosen for status changes';
+    return first
+      ? `in level mode that pulls IRQ ${irq} low`
+      : `IRQ ${irq} is already signalling an earlier change`;
+  }
+
+  /** In level mode the pin is active low, so the line is high while nothing is latched. */
+  private statusLine(): number {
+    const { file } = this;
+    const high = (this.flags !== 0) !== (file.field(GLOBAL_CONTROL, 'level') !== 0);
+    return high && !file.field(CONTROL, 'intr') ? wired(file.field(CHANGE_CONFIG, 'irq')) : 0;
+  }
+
+  private steerCard(): void {
+    const { file, socket } = this;
+    const requesting = file.field(CONTROL, 'io') && socket.reachable && !socket.level('ready');
+    this.move(this.cardOutput, requesting ? wired(file.field(CONTROL, 'irq')) : 0, "card's");
+  }
+
+  private move(output: IrqOutput, irq: number, source: string): void {
+    if (irq === output.irq) return;
+    const line = `IRQ ${irq || output.irq}`;
+    const id = irq
+      ? this.note(
+          'pin',
+          'registers',
+          `${line} high`,
+          `The adapter raises ${line} for the ${source} interrupt.`,
+        )
+      : this.note(
+          'pin',
+          'pins',
+          `${line} low`,
+          `The adapter drops ${line}: the ${source} interrupt is over.`,
+        );
+    this.socket.clock.trace.within(id, () => output.drive(irq));
+  }
+
+  private note(kind: Kind, detail: Detail, name: string, text: string): number {
+    return this.socket.clock.trace.add({
+      layer: 'adapter',
+      socket: this.socket.index,
+      kind,
+      detail,
+      name,
+      text,
+    });
+  }
+}

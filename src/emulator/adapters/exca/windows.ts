@@ -1,0 +1,162 @@
+/** The five memory and two I/O windows of a socket, as targets on the host bus. */
+import { type CycleShape, type Lanes, WORD } from '../../../trace/cycle.ts';
+import { CARD_SPACE } from '../../cards/spaces.ts';
+import { DEFAULT_PACE, isaCycle, type Pace } from '../../isa/cycle.ts';
+import { type BusDevice, type DirectPage, type HostSpace, PAGE_BITS, type Target } from '../../isa/target.ts';
+import { type DeviceTiming, deviceTiming, plainPage, transfer } from '../../socket/card-cycles.ts';
+import type { Socket } from '../../socket/socket.ts';
+import { fieldValue } from '../register-table.ts';
+import type { RegisterFile } from './register-file.ts';
+import {
+  CONTROL,
+  DETECT_CONTROL,
+  IO_CONTROL,
+  IO_MODE,
+  IO_WINDOWS,
+  ioEnable,
+  ioWindowIndex,
+  MEMORY_WINDOWS,
+  memoryEnable,
+  memoryWindowIndex,
+  OFFSET_HIGH,
+  START_HIGH,
+  STOP_HIGH,
+  WINDOW_ENABLE,
+} from './registers.ts';
+
+/** The chip does not decode the first 64 KB. */
+const FIRST_PAGE = 0x10;
+
+interface WindowSettings extends Pace {
+  readonly name: string;
+  readonly space: CycleShape['space'];
+  /** Added to the whole host address. */
+  readonly offset: number;
+  readonly writeProtect: boolean;
+  /** The width comes from the card's IOIS16#. */
+  readonly widthFromCard: boolean;
+}
+
+/** A window as its registers stood when it was decoded. Writing them makes the bus decode again. */
+class Window implements Target {
+  readonly name: string;
+  readonly drivesBus: boolean;
+  /** The last shape of each width, lane and direction, with the device timing that it was made for. */
+  private readonly shapes: ({ shape: CycleShape; speedNs: number; waitNs: number } | undefined)[] = [];
+
+  constructor(
+    private readonly socket: Socket,
+    private readonly settings: WindowSettings,
+  ) {
+    this.name = `${settings.name} of socket ${socket.index}`;
+    this.drivesBus = socket.reachable !== undefined;
+  }
+
+  is16Bit(address: number): boolean {
+    if (!this.settings.widthFromCard) return this.settings.wide;
+    return this.socket.reachable?.io.iois16(address) ?? false;
+  }
+
+  cardAddress(address: number): number {
+    return (address + this.settings.offset) & (CARD_SPACE - 1);
+  }
+
+  shape(address: number, lanes: Lanes, write: boolean): CycleShape {
+    const { settings } = this;
+    const reaches = this.drivesBus && !(write && settings.writeProtect);
+    const timing: DeviceTiming = reaches
+      ? deviceTiming(this.socket, settings.space, this.cardAddress(address))
+      : {};
+    const { speedNs = 0, waitNs = 0 } = timing;
+    const wide = this.is16Bit(address);
+    const slot = lanes * 4 + (wide ? 2 : 0) + (write ? 1 : 0);
+    const last = this.shapes[slot];
+    if (last?.speedNs === speedNs && last.waitNs === waitNs) return last.shape;
+    const socket = reaches ? this.socket.index : null;
+    const shape = isaCycle({ ...settings, wide, socket, write, lanes, speedNs, waitNs });
+    this.shapes[slot] = { shape, speedNs, waitNs };
+    return shape;
+  }
+
+  transfer(shape: CycleShape, address: number, value: number): number {
+    return transfer(this.socket, shape, this.cardAddress(address), value);
+  }
+
+  directPage(address: number): DirectPage | undefined {
+    const { space, wide, writeProtect } = this.settings;
+    const cardAddress = this.cardAddress(address);
+    const page = space === 'common' && wide ? plainPage(this.socket, cardAddress) : undefined;
+    if (!page) return undefined;
+    const read = this.shape(address, WORD, false);
+    if (read.dataValid > read.strobeRise) return undefined;
+    const write = page.writable && !writeProtect ? this.shape(address, WORD, true) : undefined;
+    return { words: page.words, cardAddress, read, write };
+  }
+}
+
+export class ExcaWindows implements BusDevice {
+  constructor(
+    private readonly socket: Socket,
+    private readonly file: RegisterFile,
+  ) {}
+
+  decode(space: HostSpace, address: number): Target[] {
+    if (space === 'memory') {
+      return MEMORY_WINDOWS.filter((n) => this.holdsPage(n, address >>> PAGE_BITS)).map((n) =>
+        this.memoryWindow(n),
+      );
+    }
+    // Ports are not translated, so the card sees one cycle however many of its windows hold the port.
+    const window = IO_WINDOWS.find((n) => this.holdsPort(n, address));
+    return window === undefined ? [] : [this.ioWindow(window)];
+  }
+
+  private holdsPage(window: number, page: number): boolean {
+    const { file } = this;
+    const index = memoryWindowIndex(window);
+    if (!(file.byte(WINDOW_ENABLE.index) & memoryEnable(window)) || page < FIRST_PAGE) return false;
+    return (
+      page >= file.pair(index, START_HIGH.page.mask) && page <= file.pair(index + 2, STOP_HIGH.page.mask)
+    );
+  }
+
+  private holdsPort(window: number, port: number): boolean {
+    const { file } = this;
+    const index = ioWindowIndex(window);
+    if (!(file.byte(WINDOW_ENABLE.index) & ioEnable(window)) || !file.field(CONTROL, 'io')) return false;
+    return port >= file.pair(index) && port <= file.pair(index + 2);
+  }
+
+  private memoryWindow(window: number): Window {
+    const { file } = this;
+    const index = memoryWindowIndex(window);
+    const start = file.byte(index + 1);
+    const offset = file.byte(index + 5);
+    return new Window(this.socket, {
+      name: `memory window ${window}`,
+      space: offset & OFFSET_HIGH.attribute.mask ? 'attribute' : 'common',
+      offset: file.pair(index + 4, OFFSET_HIGH.page.mask) << PAGE_BITS,
+      writeProtect: (offset & OFFSET_HIGH.writeProtect.mask) !== 0,
+      widthFromCard: false,
+      wide: (start & START_HIGH.wide.mask) !== 0,
+      zeroWait: (start & START_HIGH.zeroWait.mask) !== 0,
+      waitStates: fieldValue(STOP_HIGH.waitStates, file.byte(index + 3)),
+      lateStrobe: !file.field(DETECT_CONTROL, 'noDelay'),
+    });
+  }
+
+  private ioWindow(window: number): Window {
+    const mode = this.file.byte(IO_CONTROL.index) >> (4 * window);
+    return new Window(this.socket, {
+      name: `I/O window ${window}`,
+      space: 'io',
+      offset: 0,
+      writeProtect: false,
+      widthFromCard: (mode & IO_MODE.fromCard.mask) !== 0,
+      wide: (mode & IO_MODE.wide.mask) !== 0,
+      zeroWait: (mode & IO_MODE.zeroWait.mask) !== 0,
+      waitStates: fieldValue(IO_MODE.waitState, mode),
+      lateStrobe: DEFAULT_PACE.lateStrobe,
+    });
+  }
+}

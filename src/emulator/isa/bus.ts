@@ -1,0 +1,100 @@
+/** The ISA bus: decoding, byte steering and timed cycles. Refresh and I/O recovery are not modelled. */
+import { BYTE, HIGH_BYTE, type Lanes, WORD } from '../../trace/cycle.ts';
+import type { Clock } from '../clock.ts';
+import { Faults } from '../faults.ts';
+import {
+  type BusDevice,
+  Collision,
+  type DirectPage,
+  type HostSpace,
+  PAGE_BITS,
+  PlainTarget,
+  type Target,
+} from './target.ts';
+
+/** 24 address lines. */
+const PAGES = 1 << (24 - PAGE_BITS);
+
+export class Bus {
+  /** The page table of the CPU's fast path, filled as pages are first used. */
+  readonly directPages: (DirectPage | undefined)[] = new Array(PAGES).fill(undefined);
+  private readonly devices: BusDevice[] = [];
+  private readonly pages = new Map<number, Target>();
+  private readonly ports = new Map<number, Target>();
+  private readonly open = { memory: new PlainTarget('memory'), io: new PlainTarget('io') };
+  private readonly faults: Faults;
+
+  constructor(private readonly clock: Clock) {
+    this.faults = new Faults(clock, { layer: 'host' });
+  }
+
+  attach(device: BusDevice): void {
+    this.devices.push(device);
+    this.remap();
+  }
+
+  /** Forgets who answers what. */
+  remap(): void {
+    for (const page of this.pages.keys()) if (page < PAGES) this.directPages[page] = undefined;
+    this.pages.clear();
+    this.ports.clear();
+  }
+
+  byte(space: HostSpace, address: number, write: boolean, value: number): number {
+    const target = this.targetAt(space, address);
+    return this.cycle(
+      target,
+      address,
+      address & 1 && target.is16Bit(address) ? HIGH_BYTE : BYTE,
+      write,
+      value,
+    );
+  }
+
+  /** One cycle if it is aligned and its target is 16 bits wide; else two, low address first. */
+  word(space: HostSpace, address: number, write: boolean, value: number): number {
+    const target = this.targetAt(space, address);
+    if (!(address & 1) && target.is16Bit(address)) return this.cycle(target, address, WORD, write, value);
+    const low = this.byte(space, address, write, value & 0xff);
+    const next = space === 'io' ? (address + 1) & 0xffff : (address + 1) >>> 0;
+    return low | (this.byte(space, next, write, value >> 8) << 8);
+  }
+
+  private cycle(target: Target, address: number, lanes: Lanes, write: boolean, value: number): number {
+    const { clock } = this;
+    const start = clock.now;
+    const shape = target.shape(address, lanes, write);
+    const cardAddress = target.cardAddress(address);
+    clock.advance(shape.strobeRise);
+    const data = target.transfer(shape, address, value);
+    clock.trace.cycles?.add(shape, start, address, cardAddress, data, clock.trace.cause);
+    clock.advance(shape.ns - shape.strobeRise);
+    return data & 0xffff;
+  }
+
+  private targetAt(space: HostSpace, address: number): Target {
+    if (space === 'io') return this.ports.get(address) ?? this.decodePort(address);
+    return this.pages.get(address >>> PAGE_BITS) ?? this.decodePage(address >>> PAGE_BITS);
+  }
+
+  private decodePort(port: number): Target {
+    const target = this.decode('io', port);
+    this.ports.set(port, target);
+    return target;
+  }
+
+  private decodePage(page: number): Target {
+    const address = (page << PAGE_BITS) >>> 0;
+    const target = this.decode('memory', address);
+    this.pages.set(page, target);
+    if (page < PAGES) this.directPages[page] = target.directPage?.(address);
+    return target;
+  }
+
+  private decode(space: HostSpace, address: number): Target {
+    const targets = this.devices.flatMap((device) => device.decode(space, address));
+    const [first, ...others] = targets.filter((target) => target.drivesBus);
+    if (!first) return targets[0] ?? this.open[space];
+    return others.length > 0 ? new Collision(first, others, this.faults) : first;
+  }
+}

@@ -1,0 +1,225 @@
+/** The 68-pin connector between an adapter and a card: its supplies, its slow pins and its contacts. */
+import type { Detail } from '../../trace/record.ts';
+import type { Level, PinsState } from '../../trace/state.ts';
+import type { Card } from '../cards/card.ts';
+import { PRR } from '../cards/config-registers.ts';
+import type { Slot } from '../cards/wiring.ts';
+import type { Clock, Timer } from '../clock.ts';
+import { Faults } from '../faults.ts';
+import { PinRecorder } from './pins.ts';
+import { SOCKET_TIMING } from './timing.ts';
+import { pinMeaning } from './wording.ts';
+
+/** The pins that the adapter senses, in the order in which edges at one instant are told. */
+const SENSED = {
+  cd2: 0x20,
+  cd1: 0x10,
+  vs1: 0x40,
+  bvd1: PRR.BVD1,
+  bvd2: PRR.BVD2,
+  wp: PRR.WP,
+  ready: PRR.READY,
+};
+export type SensedPin = keyof typeof SENSED;
+const SENSED_PINS = Object.keys(SENSED) as SensedPin[];
+const BOTH_CD = SENSED.cd1 | SENSED.cd2;
+const PULLED_UP = SENSED.vs1 | SENSED.bvd1 | SENSED.bvd2;
+
+/** Each moment of an insertion at which a contact opens or closes. */
+const INSERTION = (['cd1', 'cd2'] as const).flatMap((pin) => {
+  const { firstTouch, bounce } = SOCKET_TIMING;
+  const mates = SOCKET_TIMING[`${pin}Mates`].ns;
+  return [0, firstTouch.ns, firstTouch.ns + bounce.ns].map((after) => ({
+    at: mates + after,
+    bit: SENSED[pin],
+  }));
+});
+
+/** A `minor` edge is bounce, or follows one that tells the story. A `brief` one may cost no records. */
+export type EdgeKind = 'plain' | 'minor' | 'brief';
+
+/** The adapter's side of a socket. */
+export interface SocketController {
+  pinMoved(pin: SensedPin, level: Level, kind: EdgeKind): void;
+  /** What cycles reach has changed. */
+  remap(): void;
+}
+
+/** What an adapter puts on the socket. Voltages are in tenths. */
+export interface Drive extends Pick<PinsState, 'vcc' | 'vpp1' | 'vpp2' | 'interface'> {
+  /** Address, data, strobes and RESET are driven. Left floating, RESET is pulled up by the card. */
+  readonly outputs: boolean;
+  readonly reset: boolean;
+}
+
+export class Socket implements Slot {
+  card: Card | undefined = undefined;
+  /** The card that cycles reach: one that is seated and powered, with the outputs on. */
+  reachable: Card | undefined = undefined;
+  /** A fault to inject: asked for 12 V, the Vpp supply stays at Vcc. */
+  weakVpp = false;
+  readonly faults: Faults;
+  private readonly recorder: PinRecorder;
+  private readonly contactTimer: Timer;
+  private drive: Drive = { vcc: 0, vpp1: 0, vpp2: 0, interface: 'memory', outputs: false, reset: true };
+  private openContacts = BOTH_CD;
+  private levels = BOTH_CD | PULLED_UP;
+  private contactStep = INSERTION.length;
+  private starting = false;
+
+  constructor(
+    readonly clock: Clock,
+    readonly index: number,
+    /** Whether its key lets low-voltage cards in. */
+    readonly takesLowVoltage: boolean,
+    private readonly controller: SocketController,
+  ) {
+    this.faults = new Faults(clock, { layer: 'card', socket: index });
+    this.recorder = new PinRecorder(clock.trace, index);
+    this.contactTimer = clock.timer(() => this.moveContact());
+    this.publishCard();
+  }
+
+  get seated(): boolean {
+    return !(this.levels & BOTH_CD);
+  }
+
+  level(pin: SensedPin): Level {
+    return this.levels & SENSED[pin] ? 1 : 0;
+  }
+
+  /** The power and signal pins mate at once; the shorter card-detect pins follow. */
+  insert(card: Card): void {
+    this.card = card;
+    this.faults.forget();
+    this.publishCard();
+    card.connect(this);
+    this.contactStep = 0;
+    this.contactTimer.start(SOCKET_TIMING.cd1Mates.ns);
+    this.apply(this.drive);
+    this.pinsChanged(false);
+  }
+
+  eject(): void {
+    const { card } = this;
+    this.card = this.reachable = undefined;
+    this.publishCard();
+    this.contactTimer.stop();
+    this.contactStep = INSERTION.length;
+    this.openContacts = BOTH_CD;
+    card?.disconnect();
+    this.pinsChanged(false);
+    this.apply(this.drive);
+    this.remap();
+  }
+
+  publishCard(): void {
+    this.clock.trace.set(`socket.${this.index}.card`, this.card?.state ?? null);
+  }
+
+  apply(drive: Drive): void {
+    this.drive = drive;
+    const reachable = drive.outputs && drive.vcc ? this.card : undefined;
+    if (reachable !== this.reachable) {
+      this.reachable = reachable;
+      this.remap();
+    }
+    if (drive.interface !== this.recorder.state.interface) this.recorder.interface(drive.interface);
+    this.applySupplies(drive);
+    this.applyReset(drive);
+  }
+
+  remap(): void {
+    this.controller.remap();
+  }
+
+  fault(name: string, text: string): void {
+    this.faults.report(name, () => text);
+  }
+
+  pinsChanged(brief: boolean): void {
+    // An edge may cut the power and so move other pins: sense again after each.
+    for (let moved = this.sense() ^ this.levels; moved; moved = this.sense() ^ this.levels) {
+      const pin = moved === SENSED.ready ? 'ready' : SENSED_PINS.find((each) => moved & SENSED[each]);
+      if (pin) this.move(pin, brief);
+    }
+    // A long hold on READY that begins during a brief one is no new edge, but the trace must show it.
+    if (!brief && this.level('ready') !== this.recorder.state.ready)
+      this.record('ready', this.level('ready'), false);
+  }
+
+  private sense(): number {
+    const { card } = this;
+    if (!card) return this.openContacts | PULLED_UP;
+    return this.openContacts | card.pins | (card.volts.includes(33) ? 0 : SENSED.vs1);
+  }
+
+  private move(pin: SensedPin, brief: boolean): void {
+    const { trace, now } = this.clock;
+    const wasSeated = this.seated;
+    this.levels ^= SENSED[pin];
+    const level = this.level(pin);
+    if (pin === 'ready' && this.recorder.state.ready === 1 && (brief || level === 1)) {
+      trace.cycles?.addReadyEdge(now, this.index, level);
+      this.controller.pinMoved(pin, level, 'brief');
+      return;
+    }
+    const seats = this.seated !== wasSeated && this.contactStep === INSERTION.length;
+    const kind = SENSED[pin] & BOTH_CD && !seats ? 'minor' : 'plain';
+    trace.within(this.record(pin, level, seats), () => this.controller.pinMoved(pin, level, kind));
+  }
+
+  private record(pin: SensedPin, level: Level, seats: boolean): number {
+    let meaning = pinMeaning(pin, level, this.drive.interface);
+    let detail: Detail = 'pins';
+    if (seats) {
+      meaning = level
+        ? 'the card is no longer seated'
+        : 'both card-detect contacts are closed, so the card is seated';
+      detail = 'story';
+    } else if (SENSED[pin] & BOTH_CD) {
+      if (this.card && level) meaning = 'the contact bounces open';
+    } else if (!this.card) meaning = 'no card drives it';
+    else if (pin === 'ready' && !this.drive.vcc) meaning = 'the card has no power';
+    else if (pin === 'ready' && level && this.starting) {
+      this.starting = false;
+      meaning = 'the card has finished its reset';
+      detail = 'story';
+    }
+    return this.recorder.edge(pin, level, meaning, detail);
+  }
+
+  private moveContact(): void {
+    const [step, next] = INSERTION.slice(this.contactStep++);
+    if (!step) return;
+    if (next) this.contactTimer.start(next.at - step.at);
+    this.openContacts ^= step.bit;
+    this.pinsChanged(false);
+  }
+
+  private applySupplies({ vcc, ...asked }: Drive): void {
+    const { recorder } = this;
+    const { trace } = this.clock;
+    const vpp1 = this.weakVpp ? Math.min(asked.vpp1, vcc) : asked.vpp1;
+    const vpp2 = this.weakVpp ? Math.min(asked.vpp2, vcc) : asked.vpp2;
+    if (vpp1 !== asked.vpp1 || vpp2 !== asked.vpp2) {
+      this.fault('Vpp low', 'The socket is asked for 12 V on Vpp, but its faulty supply stays at Vcc.');
+    }
+    let cause = vcc === recorder.state.vcc ? undefined : recorder.vcc(vcc);
+    if (vpp1 !== recorder.state.vpp1 || vpp2 !== recorder.state.vpp2) {
+      const id = recorder.vpp(vpp1, vpp2);
+      cause ??= id;
+    }
+    trace.within(cause ?? trace.cause, () => this.card?.supply(vcc, vpp1, vpp2));
+  }
+
+  private applyReset({ vcc, outputs, reset }: Drive): void {
+    const card = vcc ? this.card : undefined;
+    const level = card && (reset || !outputs) ? 1 : 0;
+    if (level === this.recorder.state.reset) return;
+    this.starting = card !== undefined && !level;
+    const meaning = card ? pinMeaning('reset', level, 'memory') : 'nothing drives it';
+    const id = this.recorder.edge('reset', level, meaning, this.starting ? 'story' : 'pins');
+    this.clock.trace.within(id, () => card?.setReset(level === 1));
+  }
+}
