@@ -2,9 +2,10 @@ import { z } from 'zod';
 import { LabError } from '../files/errors.ts';
 import type { InputKind } from './define.ts';
 import { battery, eject, insert, wait, writeProtect } from './hands.ts';
+import { cable, ring } from './lines.ts';
 
 /** Everything that a scenario can do to a machine. A new input is declared with `defineInput` and listed here. */
-export const INPUTS = [insert, eject, writeProtect, battery, wait] as const;
+export const INPUTS = [insert, eject, writeProtect, battery, ring, cable, wait] as const;
 
 type Schema = (typeof INPUTS)[number]['schema'];
 

@@ -9,7 +9,7 @@ const PREFIX = [0x02, 0x50, 0x43, 0x00];
 
 export class EthernetFunction extends Peripheral<Ne2000> {
   readonly ports = NE2000_PORTS;
-  private plugged = true;
+  private onCable = true;
   private cable: Cable | undefined = undefined;
   private serial = 1;
 
@@ -25,8 +25,12 @@ export class EthernetFunction extends Peripheral<Ne2000> {
   }
 
   /** Whether the card is on the cable that joins all the Ethernet cards of its machine. It starts so. */
+  get plugged(): boolean {
+    return this.onCable;
+  }
+
   setPlugged(plugged: boolean): void {
-    this.plugged = plugged;
+    this.onCable = plugged;
     this.chip?.plug(plugged ? this.cable : undefined);
   }
 

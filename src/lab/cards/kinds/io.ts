@@ -15,7 +15,7 @@ import { formatSize } from '../../../trace/format.ts';
 import { LabError } from '../../files/errors.ts';
 import { LIMITS } from '../../files/limits.ts';
 import { size, writeSize } from '../../files/values.ts';
-import { cisBytes } from '../cis-field.ts';
+import { readCis } from '../cis-field.ts';
 import { type Basics, defineCardKind } from '../define.ts';
 
 function registersOf(cis: Uint8Array, fn: number): FunctionLayout {
@@ -77,7 +77,7 @@ export const ata = defineCardKind('ata', {
       `expected whole ${SECTOR_BYTES}-byte sectors, up to ${formatSize(LIMITS.contentsBytes)}`,
     ),
   },
-  build(file, { cis = cisBytes.parse(stockAta.cis), image, ...basics }) {
+  build(file, { cis = readCis(stockAta.cis), image, ...basics }) {
     if (image && image.length > file.size) {
       throw new LabError(
         `contents: ${formatSize(image.length)} do not fit on a disk of ${formatSize(file.size)}`,
