@@ -1,0 +1,27 @@
+// What a page needs of the layers below, without the machine itself: types, and tables of plain data.
+import type {
+  CisSnapshot,
+  ClientSnapshot,
+  ResourceSnapshot,
+  SocketSnapshot,
+} from '../cardservices/snapshot.ts';
+import type { CardState, IrqsState, PinsState, RegistersState } from '../trace/state.ts';
+
+export type { SocketPhase, SocketSnapshot } from '../cardservices/snapshot.ts';
+export { describeRegisters, type RegisterView } from '../emulator/adapters/index.ts';
+export type { Input } from './inputs/index.ts';
+export type { News, SessionCard } from './session.ts';
+
+/** The trace's state keys, each with the type of its value. */
+export interface TraceState {
+  [key: `socket.${number}.pins`]: PinsState;
+  [key: `socket.${number}.card`]: CardState;
+  [key: `socket.${number}.registers`]: RegistersState;
+  [key: `cs.socket.${number}`]: SocketSnapshot;
+  [key: `cs.cis.${number}`]: CisSnapshot | null;
+  [key: `driver.${string}`]: unknown;
+  'host.irqs': IrqsState;
+  'cs.clients': readonly ClientSnapshot[];
+  'cs.resources': readonly ResourceSnapshot[];
+  drivers: readonly string[];
+}

@@ -1,0 +1,92 @@
+import type { JSX } from 'preact';
+import { useRef, useState } from 'preact/hooks';
+import type { CardState } from '../../trace/state.ts';
+import { useSize } from '../components/use-size.ts';
+import { Canvas } from '../draw/canvas.tsx';
+import type { Painter } from '../draw/painter.ts';
+import { palette } from '../draw/palette.ts';
+import { reducedMotion, rem } from '../state/appearance.ts';
+import { playback, selected, sockets, stateAt, timeline } from '../state/store.ts';
+import { originOf } from '../trace/lanes.ts';
+import { dropSocket } from '../tray/drag.tsx';
+import { BayControls, pulled } from './bay-controls.tsx';
+import { drawBay } from './draw-bay.ts';
+import { drawCard } from './draw-card.ts';
+import { drawSignal, drawStack } from './draw-stack.ts';
+import { layOutBench, STACK } from './layout.ts';
+import { Tween } from './tween.ts';
+import { lampsOf } from './words.ts';
+import './bench.css';
+
+/** How far a card slides, in drawing units, and how long it takes. */
+const SLIDE = 90;
+const SLIDE_MS = 520;
+const SIGNAL_MS = 450;
+
+/** What the last frames drew, so that the next can carry on from there. */
+interface Motion {
+  /** By socket. `seated` runs from 0, out of sight, to 1; `card` outlives its ejection while it slides away. */
+  readonly slides: { seated: Tween; card: CardState }[];
+  readonly signal: Tween;
+  signalId: number;
+}
+
+export function Bench(): JSX.Element {
+  const element = useRef<HTMLDivElement>(null);
+  const size = useSize(element);
+  const [motion] = useState<Motion>(() => ({ slides: [], signal: new Tween(), signalId: 0 }));
+  const layout = layOutBench(size, sockets.value.length, rem.value / 12);
+  const colors = palette.value;
+  const record = selected.value;
+  const from = record && originOf(record, timeline.shownCause(record, playback.detail.value)).layer;
+  const clients = stateAt('cs.clients')?.map(({ name }) => name) ?? [];
+  const pace = reducedMotion.value ? 0 : 1;
+  const signalMs = pace * Math.min(SIGNAL_MS, playback.playing ? playback.dwellMs * 0.7 : SIGNAL_MS);
+  const belowStack = record && !STACK.some(({ layer }) => layer === record.layer);
+  const bays = layout.bays.map((bay, socket) => {
+    const pins = stateAt(`socket.${socket}.pins`);
+    const lit = belowStack && record.socket === socket ? colors[record.layer] : undefined;
+    return {
+      bay,
+      card: stateAt(`socket.${socket}.card`),
+      lamps: pins ? lampsOf(pins) : [],
+      glow: dropSocket.value === socket ? colors.accent : lit,
+      pull: pulled.value?.socket === socket ? Math.min(0.6, pulled.value.distance / layout.scale / SLIDE) : 0,
+    };
+  });
+
+  function draw(painter: Painter, nowMs: number): boolean {
+    drawStack(painter, colors, layout, clients, record?.layer);
+    for (const { bay, lamps, glow } of bays) drawBay(painter, colors, bay, lamps, glow);
+    bays.forEach(({ bay, card, pull }, socket) => {
+      const slide = motion.slides[socket] ?? { seated: new Tween(), card: null };
+      motion.slides[socket] = slide;
+      slide.card = card ?? slide.card;
+      slide.seated.aim(card ? 1 - pull : 0, nowMs, card && pull ? 0 : pace * SLIDE_MS);
+      const seated = slide.seated.valueAt(nowMs);
+      if (!slide.card || seated === 0) return;
+      painter.layer(Math.min(1, seated * 2.5));
+      drawCard(painter, { ...bay.seat, x: bay.seat.x - (1 - seated) * SLIDE }, slide.card);
+    });
+    if (record && from && (!belowStack || record.socket !== undefined)) {
+      if (record.id !== motion.signalId) motion.signal.restart(0, 1, nowMs, signalMs);
+      motion.signalId = record.id;
+      painter.layer();
+      drawSignal(painter, colors, layout, { record, from }, motion.signal.valueAt(nowMs));
+    }
+    return motion.signal.movingAt(nowMs) || motion.slides.some(({ seated }) => seated.movingAt(nowMs));
+  }
+
+  return (
+    <section class="panel bench" aria-label="Bench">
+      <div ref={element} class="bench-top">
+        <Canvas size={size} scale={layout.scale} draw={draw} />
+        <div class="bench-controls" style={{ scale: String(layout.scale) }}>
+          {layout.bays.map((bay, socket) => (
+            <BayControls key={socket} socket={socket} bay={bay} />
+          ))}
+        </div>
+      </div>
+    </section>
+  );
+}

@@ -1,0 +1,43 @@
+import type { JSX } from 'preact';
+import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import type { Size } from '../components/use-size.ts';
+import { messageOf, notice } from '../state/notices.ts';
+import type { Painter } from './painter.ts';
+
+interface Props {
+  size: Size;
+  /** CSS pixels to one drawing unit. */
+  scale: number;
+  /** Returns true while it is in the middle of an animation and wants another frame. */
+  draw(painter: Painter, nowMs: number): boolean;
+}
+
+/** A pixi canvas that draws one frame each time it is rendered, and none otherwise. */
+export function Canvas({ size, scale, draw }: Props): JSX.Element {
+  const canvas = useRef<HTMLCanvasElement>(null);
+  const [painter, setPainter] = useState<Painter>();
+
+  useEffect(() => {
+    const element = canvas.current;
+    if (!element) return;
+    const created = import('./painter.ts').then(({ Painter }) => Painter.create(element));
+    created.then(setPainter, (error: unknown) => {
+      notice.value = `The drawing cannot be shown: ${messageOf(error)}`;
+    });
+    return () => void created.then((unwanted) => unwanted.destroy(), messageOf);
+  }, []);
+
+  useLayoutEffect(() => {
+    if (!painter || size.width === 0 || size.height === 0) return;
+    const paint = (nowMs: number): void =>
+      painter.frame(size.width, size.height, scale, () => {
+        if (draw(painter, nowMs)) request = requestAnimationFrame(paint);
+      });
+    let request = requestAnimationFrame(paint);
+    return () => cancelAnimationFrame(request);
+  });
+
+  return (
+    <canvas ref={canvas} class="canvas" style={{ width: `${size.width}px`, height: `${size.height}px` }} />
+  );
+}

@@ -1,0 +1,20 @@
+/** Everything that can be added to the screen is one line here. Wrap a panel in `lazy` to load it on use. */
+import type { ComponentType } from 'preact';
+import { lazy, type Tab } from './components/tabs.tsx';
+import { RecordPanel } from './inspector/record.tsx';
+import { ThemeButton } from './shell/theme-button.tsx';
+import { Log } from './trace/log.tsx';
+import { Sequence } from './trace/sequence.tsx';
+
+export const INSPECTOR_TABS: readonly Tab[] = [
+  { label: 'Record', Panel: RecordPanel },
+  { label: 'Registers', Panel: lazy(async () => (await import('./inspector/registers.tsx')).RegistersPanel) },
+];
+
+export const TRACE_TABS: readonly Tab[] = [
+  { label: 'Sequence', Panel: Sequence },
+  { label: 'Log', Panel: Log },
+];
+
+/** The controls at the end of the header. */
+export const HEADER_ITEMS: readonly ComponentType[] = [ThemeButton];

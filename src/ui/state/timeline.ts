@@ -1,0 +1,145 @@
+import { signal } from '@preact/signals';
+import type { News } from '../../lab/views.ts';
+import { DETAILS, type Detail, type Json, type TraceRecord } from '../../trace/record.ts';
+
+/** Idle time of at least this length is folded, and labelled. */
+export const GAP_NS = 1_000_000;
+
+/** How many of `length` sorted items come before the first for which `passed` holds. */
+function countBefore(length: number, passed: (index: number) => boolean): number {
+  let low = 0;
+  let high = length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (passed(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+/** The position of the last of the ascending `ids` that is at most `id`, or -1. */
+export function floorIndex(ids: readonly number[], id: number): number {
+  return countBefore(ids.length, (index) => (ids[index] ?? 0) > id) - 1;
+}
+
+export function showsAt(record: TraceRecord, detail: Detail): boolean {
+  return DETAILS.indexOf(record.detail) <= DETAILS.indexOf(detail);
+}
+
+/** The page's copy of the trace, indexed so that no question costs more than a binary search. */
+export class Timeline {
+  /** Every reader touches this, so whatever reads the timeline is redrawn when it grows. */
+  private readonly revision = signal(0);
+  private records: TraceRecord[] = [];
+  private lost = 0;
+  private input = 0;
+  private shown = new Map<Detail, number[]>();
+  private history = new Map<string, { ids: number[]; values: Json[] }>();
+  private readonly named = new Set<string>();
+
+  private get current(): this {
+    void this.revision.value;
+    return this;
+  }
+
+  /** How many of the oldest records are gone. */
+  get dropped(): number {
+    return this.current.lost;
+  }
+
+  get lastId(): number {
+    return this.current.lost + this.records.length;
+  }
+
+  /** The id of the latest input's record; 0 while nothing has been done to the machine. */
+  get lastInput(): number {
+    return this.current.input;
+  }
+
+  get(id: number): TraceRecord | undefined {
+    return this.current.records[id - this.lost - 1];
+  }
+
+  /** The ids of the records that show at a level of detail, ascending. */
+  rows(detail: Detail): readonly number[] {
+    return this.current.shown.get(detail) ?? [];
+  }
+
+  /** The clients that the trace has named, in order of appearance. */
+  get clients(): string[] {
+    return [...this.current.named];
+  }
+
+  /** The value of a state key once record `id` had happened. */
+  state(key: string, id: number): Json | undefined {
+    const changes = this.current.history.get(key);
+    return changes?.values[floorIndex(changes.ids, id)];
+  }
+
+  /** The chain of causes that ends in a record, oldest first, and at most `limit` long. */
+  why(id: number, limit: number): TraceRecord[] {
+    const chain: TraceRecord[] = [];
+    for (let record = this.get(id); record && chain.length < limit; record = this.get(record.cause)) {
+      chain.push(record);
+    }
+    return chain.reverse();
+  }
+
+  /** The nearest cause that shows at a level of detail. A polling loop can hide thousands, hence the limit. */
+  shownCause(record: TraceRecord, detail: Detail): TraceRecord | undefined {
+    let cause = this.get(record.cause);
+    for (let steps = 0; cause && steps < 256; steps++, cause = this.get(cause.cause)) {
+      if (showsAt(cause, detail)) return cause;
+    }
+    return undefined;
+  }
+
+  /**
+   * The last record of the hidden burst that follows `id`. A story step such as "power on" is recorded
+   * before the register writes that carry it out, and the bench should show it done.
+   */
+  burstEnd(id: number, detail: Detail): number {
+    const record = this.get(id);
+    if (!record) return id;
+    const rows = this.rows(detail);
+    const next = rows[floorIndex(rows, id) + 1];
+    if (next === undefined) return this.lastId;
+    const later = (index: number): boolean => (this.get(id + 1 + index)?.time ?? 0) >= record.time + GAP_NS;
+    return id + countBefore(next - id - 1, later);
+  }
+
+  absorb({ records, dropped, baseline }: Omit<News, 'now'>): void {
+    if (dropped !== this.lost || this.records.length === 0) this.restart(dropped, baseline);
+    for (const record of records) this.add(record);
+    this.revision.value = this.revision.peek() + 1;
+  }
+
+  /** Lets go of the same records as the machine's trace, which drops half at a time, so this is rare. */
+  private restart(dropped: number, baseline: News['baseline']): void {
+    const kept = this.records.slice(dropped - this.lost);
+    this.records = [];
+    this.lost = dropped;
+    this.shown = new Map(DETAILS.map((detail) => [detail, []]));
+    this.history = new Map();
+    this.named.clear();
+    this.note(0, baseline);
+    for (const record of kept) this.add(record);
+  }
+
+  private add(record: TraceRecord): void {
+    this.records.push(record);
+    if (record.kind === 'input') this.input = record.id;
+    for (const [detail, ids] of this.shown) if (showsAt(record, detail)) ids.push(record.id);
+    if (record.client !== undefined) this.named.add(record.client);
+    if (record.state) this.note(record.id, record.state);
+  }
+
+  private note(id: number, state: Readonly<Record<string, Json>>): void {
+    for (const [key, value] of Object.entries(state)) {
+      const changes = this.history.get(key) ?? { ids: [], values: [] };
+      this.history.set(key, changes);
+      changes.ids.push(id);
+      changes.values.push(value);
+    }
+  }
+}

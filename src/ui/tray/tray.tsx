@@ -1,0 +1,79 @@
+import { computed } from '@preact/signals';
+import type { JSX } from 'preact';
+import { Icon } from '../components/icon.tsx';
+import { present } from '../state/store.ts';
+import type { TrayCard } from '../worker.ts';
+import { insertCard, openFiles } from './actions.ts';
+import { CardIcon } from './card-icon.tsx';
+import { carry, fileHovering } from './drag.tsx';
+import { rankOf } from './looks.ts';
+import './tray.css';
+
+/** The user's own cards first, newest on top, then the stock by kind. */
+export const trayCards = computed(() => {
+  const { tray, cards } = present.value;
+  const own = tray.filter(({ name }) =>
+    cards.some((card) => card.name === name && card.stockId === undefined),
+  );
+  const stock = tray.filter((card) => !own.includes(card));
+  return [...own.reverse(), ...stock.sort((a, b) => rankOf(a.kind) - rankOf(b.kind))];
+});
+
+function Entry({ card }: { card: TrayCard }): JSX.Element {
+  const places = present.value.cards
+    .filter(({ name, stockId }) => (stockId ?? name) === card.name)
+    .flatMap(({ socket }) => socket ?? []);
+  return (
+    <li>
+      <button
+        type="button"
+        class="tray-card"
+        aria-label={`Insert ${card.title}`}
+        title={[card.title, card.description].filter(Boolean).join('\n')}
+        onClick={() => insertCard(card.name)}
+        onPointerDown={(event) => carry(card, event)}
+      >
+        <CardIcon kind={card.kind} />
+        <span class="clip">{card.title}</span>
+        {places.sort().map((socket) => (
+          <span key={socket} class="seated" title={`In socket ${socket}`}>
+            {socket}
+          </span>
+        ))}
+      </button>
+    </li>
+  );
+}
+
+export function Tray(): JSX.Element {
+  return (
+    <section class="panel tray" aria-label="Cards">
+      <div class="panel-bar">
+        <h2>Cards</h2>
+        <span class="muted small">click or drag</span>
+      </div>
+      <ul>
+        {trayCards.value.map((card) => (
+          <Entry key={card.name} card={card} />
+        ))}
+      </ul>
+      <label
+        class={fileHovering.value ? 'drop hovering' : 'drop'}
+        title="A CIS dump, a card file or a memory image"
+      >
+        <input
+          type="file"
+          multiple
+          class="visually-hidden"
+          onChange={({ currentTarget }) => {
+            void openFiles([...(currentTarget.files ?? [])]);
+            // Picking the same file again must count as a change.
+            currentTarget.value = '';
+          }}
+        />
+        <Icon name="file" />
+        <span>Drop or pick a card file</span>
+      </label>
+    </section>
+  );
+}
