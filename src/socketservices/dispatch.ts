@@ -92,7 +92,16 @@ function survey(
   };
   const seen = subject === undefined ? undefined : look(subject);
   const power = unlessRefused(() => ss.InquireAdapter({ adapter }).power) ?? [];
-  return { power, socketName: seen?.name ?? 'the socket', socket: seen?.settings, window, look, logical };
+  const scIntCaps = unlessRefused(() => ss.InquireSocket({ adapter, socket: subject ?? 0 }).scIntCaps) ?? 0;
+  return {
+    power,
+    scIntCaps,
+    socketName: seen?.name ?? 'the socket',
+    socket: seen?.settings,
+    window,
+    look,
+    logical,
+  };
 }
 
 function traced(ss: SocketServices, name: FunctionName, trace: Trace, logicalSocket: LogicalSocket): Call {

@@ -92,8 +92,8 @@ function checkSpeed(speed: number, { slowest }: MemoryLimits, canWait: boolean):
   if (ns === undefined) throw new Refusal('BAD_SPEED', `speed ${hex(speed)} is a reserved code`);
   const limit = speedToNs(slowest) ?? 0;
   if (ns > limit && !waits) {
-    const needs = `a ${formatDuration(ns)} device needs WAIT#`;
-    throw new Refusal('BAD_SPEED', `${needs}: the longest cycle suits ${formatDuration(limit)}`);
+    const needs = `a cycle of ${formatDuration(ns)} needs WAIT#`;
+    throw new Refusal('BAD_SPEED', `${needs}: the slowest speed without it is ${formatDuration(limit)}`);
   }
 }
 

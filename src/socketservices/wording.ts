@@ -20,6 +20,8 @@ export interface Scene {
   readonly power: AdapterInfo['power'];
   /** The socket that the call is about, by its logical number: "socket 2". */
   readonly socketName: string;
+  /** The changes for which that socket can interrupt. */
+  readonly scIntCaps: number;
   /** The settings before the call, of the socket and the window that it names. */
   readonly socket: SocketSettings | undefined;
   readonly window: WindowSettings | undefined;
@@ -128,9 +130,10 @@ export function tellSetSocket(to: SocketSettings, scene: Scene): string {
   if (routing(to.ireqRouting) !== routing(from.ireqRouting)) {
     steps.push(`route ${its()} IREQ# to ${routing(to.ireqRouting)}`);
   }
-  if ((to.scIntMask | SBM.CD) !== from.scIntMask) {
-    steps.push(`watch ${it()} for changes of ${signals(to.scIntMask | SBM.CD)}`);
-  }
+  const watched = to.scIntMask & scene.scIntCaps & ~from.scIntMask;
+  const ignored = from.scIntMask & ~to.scIntMask;
+  if (watched) steps.push(`watch ${it()} for changes of ${signals(watched)}`);
+  if (ignored) steps.push(`stop watching ${it()} for changes of ${signals(ignored)}`);
   if (to.ctlInd !== from.ctlInd) steps.push(`set ${its()} controls to ${hex(to.ctlInd)}`);
   if (to.state & from.state) steps.push(`clear ${its()} latched change of ${signals(to.state & from.state)}`);
   const sentence = steps.join('; ') || `leave ${socketName} as it is`;

@@ -97,14 +97,17 @@ export class ExcaSocket implements AdapterSocket {
   set(to: SocketSettings): void {
     this.host.withoutInterrupts(() => {
       this.latch.clear(to.state);
-      // Card detect stays on whatever the mask: without it the next card would find the power on.
-      const scIntMask = (to.scIntMask & INTERRUPT_CAPS) | SBM.CD;
-      const poweringUp = to.vcc !== 0 && to.vcc !== this.current.vcc;
-      // Masking a source hides its flag, and an old card-detect flag would later read as a removal.
-      if (poweringUp || this.current.scIntMask & ~scIntMask) {
-        if (this.collect() & SBM.CD && !poweringUp) to = { ...to, ...UNPOWERED };
+      const scIntMask = to.scIntMask & INTERRUPT_CAPS;
+      let off = to.vcc === 0;
+      if (!off && to.vcc !== this.current.vcc) {
+        // An old card-detect flag would later read as a removal, so it is taken now.
+        this.watch(this.current.scIntMask | SBM.CD);
+        this.collect();
+        off = !seated(this.registers.read(STATUS.index));
+      } else if (this.current.scIntMask & ~scIntMask) {
+        // Masking a source would hide its flag.
+        if (this.collect() & SBM.CD) off = true;
       }
-      const off = to.vcc === 0 || (poweringUp && !seated(this.registers.read(STATUS.index)));
       const { vcc, vpp1, vpp2 } = off ? UNPOWERED : to;
       if (vcc !== this.current.vcc) this.phase = 'floating';
       this.current = {
@@ -176,9 +179,12 @@ export class ExcaSocket implements AdapterSocket {
         irqCode(ireqRouting),
     );
     if (phase !== 'floating') registers.set(POWER.index, supply | POWER.OUTPUTS);
-    registers.set(
-      CHANGE_CONFIG.index,
-      (irqCode(this.scRouting) << CHANGE_CONFIG.IRQ_SHIFT) | translate(scIntMask, 'sbm', 'chip'),
-    );
+    // Whatever the mask, a removal must be seen, or the next card would find the power on.
+    this.watch(vcc ? scIntMask | SBM.CD : scIntMask);
+  }
+
+  private watch(changes: number): void {
+    const irq = irqCode(this.scRouting) << CHANGE_CONFIG.IRQ_SHIFT;
+    this.registers.set(CHANGE_CONFIG.index, irq | translate(changes, 'sbm', 'chip'));
   }
 }
