@@ -1,13 +1,14 @@
 // Gives a scenario's inputs to a machine, each at its time.
 import { ms, seconds } from '../emulator/host.ts';
+import type { Draft } from '../trace/record.ts';
 import { check } from './files/check.ts';
 import { LabError, within } from './files/errors.ts';
 import { writeDuration } from './files/values.ts';
-import type { Action, Bench } from './inputs/define.ts';
+import type { Bench } from './inputs/define.ts';
 import { type Input, inputSchema, kindOf } from './inputs/index.ts';
 
 /** How long "until the machine is quiet" may last, for a driver that polls never lets it be. */
-export const QUIET_LIMIT = seconds(30);
+const QUIET_LIMIT = seconds(30);
 
 const TICK = ms(1);
 
@@ -92,8 +93,8 @@ export class Player {
     hardware.at(time, () =>
       hardware.at(time, () => {
         try {
-          hardware.trace.within(0, () => this.perform(cue));
-          hardware.trace.within(0, () => this.arm(cues, index + 1));
+          this.perform(cue);
+          this.arm(cues, index + 1);
         } catch (error) {
           // Thrown from here, it would pass through whatever driver is in the middle of a call.
           this.failure = { error };
@@ -105,8 +106,9 @@ export class Player {
   private perform({ input, place }: Cue): void {
     const { trace } = this.bench.hardware;
     within(place, () => {
-      const { says, run }: Action = kindOf(input).prepare(input, this.bench);
-      this.result = says ? trace.within(trace.add({ layer: 'user', kind: 'input', ...says }), run) : run();
+      const { says, run } = kindOf(input).prepare(input, this.bench);
+      const record: Draft = { layer: 'user', kind: 'input', name: input.do, text: '', cause: 0, ...says };
+      this.result = says ? trace.span(record, run) : run(record);
     });
   }
 

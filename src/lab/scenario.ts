@@ -7,36 +7,36 @@ import { check } from './files/check.ts';
 import { LabError, within } from './files/errors.ts';
 import { checkHeader, header, readJson, SCENARIO_FORMAT, writeJson } from './files/json.ts';
 import { LIMITS } from './files/limits.ts';
+import { itemName } from './files/values.ts';
 import { inputSchema } from './inputs/index.ts';
 
 const machineSchema = z.strictObject({
-  adapters: z.array(z.string()).min(1).optional().describe('Adapter ids; one "i82365" if left out.'),
+  adapters: z
+    .array(z.string())
+    .min(1)
+    .max(LIMITS.adapters)
+    .optional()
+    .describe('Adapter ids; one "i82365" if left out.'),
   drivers: z.array(z.string()).optional().describe('Driver ids; all the standard ones if left out.'),
+  weakVpp: z.array(z.int().min(0)).optional().describe('Faulty sockets, whose Vpp never reaches 12 V.'),
   software: z.boolean().optional().describe('False for bare hardware, with no Socket or Card Services.'),
 });
 
-export const cardName = z
-  .string()
-  .regex(/^[A-Za-z0-9][\w.-]{0,63}$/, 'expected a name of up to 64 letters, digits, "-", "_" and "."');
+// An inline card is checked apart, because it carries a version of its own.
+const inlineCard = z.looseObject({}).meta({ $ref: 'card.schema.json' });
 
-/** `card` is the schema of an inline card file. */
-export function scenarioSchemaWith<Card extends z.ZodType>(card: Card) {
-  return z.strictObject({
-    ...header(SCENARIO_FORMAT),
-    title: z.string().max(200).optional(),
-    description: z.string().max(4000).optional(),
-    machine: machineSchema.optional(),
-    cards: z
-      .record(cardName, z.union([z.string(), card], 'expected a stock id or a card file'))
-      .optional()
-      .describe('Cards by name: each a stock id or a whole card file.'),
-    inputs: z.array(inputSchema).max(LIMITS.inputs),
-    expect: z.array(expectationSchema).max(LIMITS.expectations).optional(),
-  });
-}
-
-// Inline cards are checked one by one, so that each can be of its own version.
-const scenarioSchema = scenarioSchemaWith(z.looseObject({}));
+export const scenarioSchema = z.strictObject({
+  ...header(SCENARIO_FORMAT),
+  title: z.string().max(200).optional(),
+  description: z.string().max(4000).optional(),
+  machine: machineSchema.optional(),
+  cards: z
+    .record(itemName, z.union([z.string(), inlineCard], 'expected a stock id or a card file'))
+    .optional()
+    .describe('Cards by name: each a stock id or a whole card file.'),
+  inputs: z.array(inputSchema).max(LIMITS.inputs),
+  expect: z.array(expectationSchema).max(LIMITS.expectations).optional(),
+});
 
 export type MachineSetup = z.input<typeof machineSchema>;
 

@@ -1,5 +1,6 @@
 // A machine that keeps its own scenario. The lab's worker and `pccard run` both drive one.
 import type { Card } from '../emulator/cards/card.ts';
+import type { CycleBatch } from '../trace/cycle-log.ts';
 import { formatSize } from '../trace/format.ts';
 import type { Json, TraceRecord } from '../trace/record.ts';
 import type { TraceLevel } from '../trace/trace.ts';
@@ -7,7 +8,7 @@ import { buildCard, type CardFile, footprint } from './cards/card-file.ts';
 import { type ReadCardOptions, readCardFile } from './cards/read-card.ts';
 import { STOCK_IDS } from './cards/stock.ts';
 import { quote } from './files/check.ts';
-import { either, LabError, within } from './files/errors.ts';
+import { either, LabError, refusing, within } from './files/errors.ts';
 import { SCENARIO_FORMAT } from './files/json.ts';
 import { LIMITS } from './files/limits.ts';
 import { createHardware, type Hardware } from './hardware.ts';
@@ -32,6 +33,8 @@ export interface SessionCard {
 export interface News {
   readonly now: number;
   readonly records: readonly TraceRecord[];
+  /** For `CycleLog.merge`. Undefined unless cycles are traced. */
+  readonly cycles: CycleBatch | undefined;
   /** How many of the oldest records the trace has let go, and the state before the oldest that it keeps. */
   readonly dropped: number;
   readonly baseline: Readonly<Record<string, Json>>;
@@ -51,14 +54,16 @@ export class Session {
   private readonly player: Player;
   private notes: Pick<Scenario, 'title' | 'description' | 'expect'> = {};
   private taken = 0;
+  private cycleCursor = 0;
 
   constructor(
     private readonly setup: MachineSetup = {},
     trace: TraceLevel = 'cycles',
   ) {
-    const { adapters, drivers, software = true } = setup;
-    this.machine = software ? createMachine({ adapters, drivers, trace }) : undefined;
-    this.hardware = this.machine ?? createHardware({ adapters, trace });
+    const { software = true, ...options } = setup;
+    const create = software ? createMachine : createHardware;
+    this.hardware = within('machine', () => refusing(() => create({ ...options, trace })));
+    this.machine = software ? (this.hardware as Machine) : undefined;
     this.player = new Player({
       hardware: this.hardware,
       software: () => {
@@ -156,7 +161,9 @@ export class Session {
     const { records, dropped, baseline } = this.hardware.trace;
     const fresh = records.slice(Math.max(0, this.taken - dropped));
     this.taken = dropped + records.length;
-    return { now: this.hardware.now, records: fresh, dropped, baseline };
+    const cycles = this.hardware.trace.cycles?.since(this.cycleCursor);
+    this.cycleCursor = cycles?.cursor ?? 0;
+    return { now: this.hardware.now, records: fresh, cycles, dropped, baseline };
   }
 
   private hold(name: string, source: CardSource): Held {

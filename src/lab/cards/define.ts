@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import type { Card, CardOptions } from '../../emulator/cards/card.ts';
+import { BATTERY_LEVELS } from '../../trace/state.ts';
 import { check } from '../files/check.ts';
-import { LabError, within } from '../files/errors.ts';
+import { refusing, within } from '../files/errors.ts';
 import { CARD_FORMAT, header } from '../files/json.ts';
 import { LIMITS } from '../files/limits.ts';
 import { unpack } from '../files/packing.ts';
@@ -28,7 +29,7 @@ const common = {
 
 /** Fields that cards with a switch or a battery share. */
 export const writeProtect = z.boolean().optional().describe('Whether the write-protect switch is on.');
-export const battery = z.enum(['good', 'low', 'dead']).optional();
+export const battery = z.enum(BATTERY_LEVELS).optional();
 
 type FileSchema<Name extends string, Shape extends z.ZodRawShape> = z.ZodObject<
   typeof common & { kind: z.ZodLiteral<Name> } & Shape,
@@ -87,12 +88,8 @@ export function defineCardKind<Name extends string, Shape extends z.ZodRawShape>
         file as z.output<z.ZodObject<typeof common>>,
         (value as { cis?: WrittenCis }).cis,
       );
-      try {
-        const card = build(file, basics);
-        return { card, bytes: Math.max(card.common.size, basics.image?.length ?? 0) };
-      } catch (error) {
-        throw error instanceof RangeError ? new LabError(error.message) : error;
-      }
+      const card = refusing(() => build(file, basics));
+      return { card, bytes: Math.max(card.common.size, basics.image?.length ?? 0) };
     },
   };
 }

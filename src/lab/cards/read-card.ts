@@ -30,6 +30,11 @@ export class AmbiguousCardError extends LabError {
   }
 }
 
+/** The kinds that a raw file can be opened as. */
+export const IMAGE_KINDS: readonly string[] = CARD_KINDS.filter((kind) => kind.fromImage).map(
+  ({ name }) => name,
+);
+
 const DUMP = 'dump';
 /** No memory card is this small, and no attribute memory is larger. */
 const LARGEST_DUMP = 64 * 1024;
@@ -67,9 +72,8 @@ function imageFile(
 function recognise(bytes: Uint8Array, fileName: string | undefined, options: ReadCardOptions): CardFile {
   const name = fileName?.split(/[/\\]/).at(-1)?.slice(0, 200) || undefined;
   const extension = /\.([^.]+)$/.exec(name ?? '')?.[1]?.toLowerCase() ?? '';
-  const kinds = CARD_KINDS.filter((kind) => kind.fromImage).map((kind) => kind.name);
-  if (options.kind !== undefined && !kinds.includes(options.kind)) {
-    throw new LabError(`expected the kind ${either(kinds.map(quote))}, found ${quote(options.kind)}`);
+  if (options.kind !== undefined && !IMAGE_KINDS.includes(options.kind)) {
+    throw new LabError(`expected the kind ${either(IMAGE_KINDS.map(quote))}, found ${quote(options.kind)}`);
   }
   if (extension === 'json' || looksLikeJson(bytes)) return checkCardFile(readJson(bytes));
   const { cis } = options;
@@ -79,7 +83,7 @@ function recognise(bytes: Uint8Array, fileName: string | undefined, options: Rea
     kindByExtension(extension) ??
     (cis ? kindByCis(cis, bytes) : extension === 'cis' || isCis ? DUMP : undefined) ??
     kindByContent(bytes);
-  if (kind === undefined) throw new AmbiguousCardError(kinds);
+  if (kind === undefined) throw new AmbiguousCardError(IMAGE_KINDS);
   return kind === DUMP && !cis ? dumpFile(bytes, name) : imageFile(bytes, kind, cis, name);
 }
 

@@ -11,6 +11,7 @@ export const LIMITS = {
   /** A link's scenario, unpacked. */
   linkBytes: 16 * MB,
   nesting: 32,
+  adapters: 16,
   cards: 256,
   inputs: 100_000,
   expectations: 1000,

@@ -71,3 +71,8 @@ export const bytes: z.ZodType<Uint8Array, string> = z
   .regex(/^[0-9A-Fa-f\s]*$/, EXPECTED_BYTES)
   .refine((text) => text.split(/\s+/).every((group) => group.length % 2 === 0), EXPECTED_BYTES)
   .transform((text) => Uint8Array.from(parseHexBytes(text)));
+
+/** What a scenario calls one of its cards or kept results. */
+export const itemName = z
+  .string()
+  .regex(/^[A-Za-z0-9][\w-]{0,63}$/, 'expected a name of up to 64 letters, digits, "-" and "_"');

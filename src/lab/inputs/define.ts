@@ -22,8 +22,8 @@ export interface Bench {
 export interface Action {
   /** The input's record, which causes all that follows. Left out where the machine writes one itself. */
   readonly says?: Pick<Draft, 'name' | 'text' | 'socket' | 'client'>;
-  /** What it returns is plain data for whoever gave the input. */
-  run(): unknown;
+  /** May fill in `record`. What it returns is plain data for whoever gave the input. */
+  run(record: Draft): unknown;
 }
 
 const timing = {

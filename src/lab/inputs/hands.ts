@@ -1,6 +1,7 @@
 // What a person does to the cards and sockets.
 import { z } from 'zod';
 import { formatDuration } from '../../trace/format.ts';
+import { BATTERY_LEVELS } from '../../trace/state.ts';
 import { LabError } from '../files/errors.ts';
 import { duration } from '../files/values.ts';
 import { cardIn, defineInput, occupant, socketNumber } from './define.ts';
@@ -15,7 +16,25 @@ export const insert = defineInput('insert', {
     for (let other = 0; other < bench.hardware.sockets; other++) {
       if (bench.hardware.card(other) === card) throw new LabError(`"${name}" is already in socket ${other}`);
     }
-    return { run: () => bench.hardware.insert(socket, card) };
+    return {
+      run() {
+        try {
+          bench.hardware.insert(socket, card);
+        } catch (error) {
+          // Only trying shows whether a key fits, so the attempt is part of the story.
+          if (card.inserted || !card.lowVoltageKey) throw error;
+          const text = (error as Error).message;
+          bench.hardware.trace.add({
+            layer: 'user',
+            kind: 'skip',
+            detail: 'story',
+            socket,
+            name: 'Does not fit',
+            text,
+          });
+        }
+      },
+    };
   },
 });
 
@@ -42,7 +61,7 @@ export const writeProtect = defineInput('write-protect', {
 export const battery = defineInput('battery', {
   summary: 'Changes the battery of the card in a socket.',
   physical: true,
-  fields: { socket: socketNumber, level: z.enum(['good', 'low', 'dead']) },
+  fields: { socket: socketNumber, level: z.enum(BATTERY_LEVELS) },
   prepare({ socket, level }, bench) {
     cardIn(bench, socket);
     return { run: () => bench.hardware.setBattery(socket, level) };

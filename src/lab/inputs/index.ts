@@ -1,11 +1,24 @@
 import { z } from 'zod';
 import { LabError } from '../files/errors.ts';
+import { portIn, portOut, read, write } from './bus.ts';
 import type { InputKind } from './define.ts';
 import { battery, eject, insert, wait, writeProtect } from './hands.ts';
 import { cable, ring } from './lines.ts';
 
 /** Everything that a scenario can do to a machine. A new input is declared with `defineInput` and listed here. */
-export const INPUTS = [insert, eject, writeProtect, battery, ring, cable, wait] as const;
+export const INPUTS = [
+  insert,
+  eject,
+  writeProtect,
+  battery,
+  ring,
+  cable,
+  wait,
+  portIn,
+  portOut,
+  read,
+  write,
+] as const;
 
 type Schema = (typeof INPUTS)[number]['schema'];
 
