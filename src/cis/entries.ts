@@ -64,7 +64,7 @@ function irqBytes({ raw, tree }: EntryTuple): Uint8Array {
   return raw.body.slice(start - 2, end - 2);
 }
 
-function writtenFields(tuple: EntryTuple): EntryFields {
+export function writtenFields(tuple: EntryTuple): EntryFields {
   const { vcc, vpp1, vpp2, timing, io, irq, memory, memoryForm, misc } = tuple.fields;
   return withoutUndefined({
     interface: tuple.fields.interface,
