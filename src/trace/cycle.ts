@@ -92,6 +92,6 @@ export function cycleEdges({ shape, start, cardAddress, data }: Cycle): Edge[] {
   drive(strobeOf(shape), 0, shape.strobeFall, shape.strobeRise);
   drive('WAIT#', 0, shape.waitFall, shape.waitRise);
   const lines = shape.lanes === HIGH_BYTE ? data << 8 : data;
-  drive('D', lines, shape.write ? shape.strobeFall : shape.dataValid, shape.ns);
+  drive('D', lines, shape.write ? shape.strobeFall : Math.min(shape.dataValid, shape.strobeRise), shape.ns);
   return edges.sort((a, b) => a.time - b.time);
 }

@@ -205,6 +205,7 @@ export class Socket implements Slot {
     if (vpp1 !== asked.vpp1 || vpp2 !== asked.vpp2) {
       this.fault('Vpp low', 'The socket is asked for 12 V on Vpp, but its faulty supply stays at Vcc.');
     }
+    if (vcc !== recorder.state.vcc) this.starting = true;
     let cause = vcc === recorder.state.vcc ? undefined : recorder.vcc(vcc);
     if (vpp1 !== recorder.state.vpp1 || vpp2 !== recorder.state.vpp2) {
       const id = recorder.vpp(vpp1, vpp2);
@@ -216,10 +217,14 @@ export class Socket implements Slot {
   private applyReset({ vcc, outputs, reset }: Drive): void {
     const card = vcc ? this.card : undefined;
     const level = card && (reset || !outputs) ? 1 : 0;
-    if (level === this.recorder.state.reset) return;
-    this.starting = card !== undefined && !level;
-    const meaning = card ? pinMeaning('reset', level, 'memory') : 'nothing drives it';
-    const id = this.recorder.edge('reset', level, meaning, this.starting ? 'story' : 'pins');
-    this.clock.trace.within(id, () => card?.setReset(level === 1));
+    const { trace } = this.clock;
+    let { cause } = trace;
+    if (level) this.starting = true;
+    if (level !== this.recorder.state.reset) {
+      const meaning = card ? pinMeaning('reset', level, 'memory') : 'nothing drives it';
+      cause = this.recorder.edge('reset', level, meaning, card && !level ? 'story' : 'pins');
+    }
+    // Told even without an edge: a card powered up with RESET already low starts at once.
+    trace.within(cause, () => card?.setReset(level === 1));
   }
 }

@@ -1,0 +1,133 @@
+/**
+ * A plain model of the host, one window and a card, stepped a nanosecond at a time. The host acts on
+ * the edges of BCLK and the card on its pins. It shares no code with the emulator.
+ */
+const IDLE = { BCLK: 0, A: null, D: null };
+const level = (pins, signal) => (signal in pins ? pins[signal] : signal in IDLE ? IDLE[signal] : 1);
+
+export class ClockedModel {
+  now = 0;
+  /** Each change of a signal, as [time, signal, value]. */
+  edges = [];
+  /** Whether each cycle ended before the card was done. */
+  short = [];
+  pins = {};
+
+  /** `card` has `bytes`, `speedNs` and `waitNs`; an I/O card also has `wideAt(address)`. */
+  constructor(window, card) {
+    this.window = window;
+    this.card = card;
+  }
+
+  /** `garbage` gives what the bus holds after a cycle that was too short, since no rule says what. */
+  access({ address, word, write, value }, garbage) {
+    if (!word) return this.byte(address, write, value & 0xff, garbage);
+    if (address % 2 === 0 && this.wide(address))
+      return this.cycle(address, true, true, write, value, garbage);
+    const low = this.byte(address, write, value & 0xff, garbage);
+    return low + 256 * this.byte(address + 1, write, value >> 8, garbage);
+  }
+
+  wide(address) {
+    return this.window.auto ? this.card.wideAt(address) : this.window.wide;
+  }
+
+  byte(address, write, value, garbage) {
+    if (address % 2 === 0 || !this.wide(address))
+      return this.cycle(address, true, false, write, value, garbage);
+    return this.cycle(address, false, true, write, value << 8, () => garbage() << 8) >> 8;
+  }
+
+  set(signal, value) {
+    if (level(this.pins, signal) === value) return;
+    this.pins[signal] = value;
+    this.edges.push([this.now, signal, value]);
+  }
+
+  cycle(hostAddress, ce1, ce2, write, lines, garbage) {
+    const { window, card } = this;
+    const io = window.space === 'io';
+    const wide = this.wide(hostAddress);
+    const address = (hostAddress + window.offset) % 2 ** 26;
+    const strobe = io ? (write ? 'IOWR#' : 'IORD#') : write ? 'WE#' : 'OE#';
+    const blocked = write && window.protect;
+    const drive = (signal, value) => blocked || this.set(signal, value);
+    const start = this.now;
+    let clock = 0;
+    let last = false;
+    let strobeAt = null;
+    let sawWait = false;
+    let done = false;
+    let result = 0;
+    const fall = () => {
+      strobeAt = this.now;
+      drive(strobe, 0);
+      if (write) drive('D', lines);
+    };
+
+    for (; ; this.now++) {
+      const time = this.now - start;
+
+      // The card.
+      if (strobeAt !== null && !blocked && level(this.pins, strobe) === 0 && !done) {
+        const since = this.now - strobeAt;
+        if (card.waitNs > 35) {
+          if (since === 35) sawWait = true;
+          this.set('WAIT#', since >= 35 && since < card.waitNs ? 0 : 1);
+          done = since >= card.waitNs;
+        } else done = io ? since >= (write ? 165 : 100) : time >= card.speedNs && 2 * since >= card.speedNs;
+        if (done && !write) this.set('D', this.cardRead(address, ce1, ce2));
+      }
+
+      // The host.
+      if (time % 120 === 0) {
+        if (last) break;
+        this.set('BCLK', 1);
+        clock++;
+        if (clock === 1) {
+          drive('A', address);
+          drive('CE1#', ce1 ? 0 : 1);
+          drive('CE2#', ce2 ? 0 : 1);
+          drive('REG#', window.space === 'common' ? 1 : 0);
+        } else {
+          if (strobeAt === null) fall();
+          const nows = window.zeroWait && !sawWait && !(io && wide);
+          const waitStates = wide ? (nows ? 0 : 1 + window.waits) : nows ? 1 : 4;
+          last = clock - 2 >= waitStates && level(this.pins, 'WAIT#') === 1;
+        }
+      } else if (time % 120 === 60) {
+        this.set('BCLK', 0);
+        if (clock === 1 && wide && !io && (window.zeroWait || window.noDelay)) fall();
+        if (last) {
+          drive(strobe, 1);
+          if (write && done) this.cardWrite(address, ce1, ce2, lines);
+          if (!write && !done) this.set('D', garbage());
+          result = level(this.pins, 'D');
+          this.short.push(!done && !blocked);
+        }
+      }
+    }
+    for (const signal of ['A', 'D', 'CE1#', 'CE2#', 'REG#']) this.set(signal, level({}, signal));
+    return result;
+  }
+
+  cardRead(address, ce1, ce2) {
+    const { bytes, wideAt } = this.card;
+    const { space } = this.window;
+    const at = (index) => {
+      if (space !== 'attribute') return bytes[index % bytes.length];
+      return index % 2 ? 0xff : bytes[(index / 2) % bytes.length];
+    };
+    if (!ce2) return at(address);
+    if (!ce1) return at(address) * 256;
+    return at(address) + 256 * (space === 'io' && !wideAt(address) ? 0xff : at(address + 1));
+  }
+
+  cardWrite(address, ce1, ce2, lines) {
+    const { bytes, wideAt } = this.card;
+    if (ce1) bytes[address % bytes.length] = lines & 0xff;
+    if (ce2 && !ce1) bytes[address % bytes.length] = lines >> 8;
+    if (ce2 && ce1 && (this.window.space !== 'io' || wideAt(address)))
+      bytes[(address + 1) % bytes.length] = lines >> 8;
+  }
+}
