@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { printable } from '../cis/text.ts';
 import { exportCard } from '../lab/cards/card-file.ts';
-import { AmbiguousCardError, IMAGE_KINDS, readCard } from '../lab/cards/read-card.ts';
+import { AmbiguousCardError, IMAGE_KINDS, type ReadCardOptions, readCard } from '../lab/cards/read-card.ts';
 import { STOCK_IDS, stockCard, stockCardFile } from '../lab/cards/stock.ts';
 import { either, within } from '../lab/files/errors.ts';
 import { writeJson } from '../lab/files/json.ts';
@@ -15,8 +15,7 @@ import { replay } from './run.ts';
 
 type Card = ReturnType<typeof readCard>;
 
-interface CardOptions {
-  readonly kind?: string;
+interface CardOptions extends Omit<ReadCardOptions, 'cis'> {
   readonly cis?: string;
   readonly scenario?: string;
   readonly common?: string;
@@ -24,7 +23,7 @@ interface CardOptions {
   readonly definition?: string;
 }
 
-function openCard(source: string, { kind, cis, scenario }: CardOptions): Card {
+function openCard(source: string, { kind, cis, layout, scenario }: CardOptions): Card {
   if (scenario !== undefined) {
     const { session, name } = replay(scenario);
     return within(name, () => session.card(source));
@@ -34,7 +33,7 @@ function openCard(source: string, { kind, cis, scenario }: CardOptions): Card {
     return stockCard(source);
   }
   try {
-    const options = { kind, cis: cis === undefined ? undefined : readInput(cis, LIMITS.fileBytes) };
+    const options = { kind, layout, cis: cis === undefined ? undefined : readInput(cis, LIMITS.fileBytes) };
     return readCard(readInput(source, LIMITS.fileBytes), inputName(source), options);
   } catch (error) {
     if (!(error instanceof AmbiguousCardError)) throw error;
@@ -90,7 +89,13 @@ export function addCardCommand(program: Command): void {
     .argument('[card]', 'a stock id, or a card file, CIS dump or image; - for standard input')
     .addOption(new Option('--kind <kind>', 'what a raw file is').choices(IMAGE_KINDS))
     .option('--cis <file>', 'a CIS dump to go with an image')
-    .addOption(new Option('--scenario <file>', after).conflicts(['kind', 'cis']))
+    .addOption(
+      new Option('--layout <layout>', 'how a dump that reads both ways lies').choices([
+        'packed',
+        'attribute',
+      ]),
+    )
+    .addOption(new Option('--scenario <file>', after).conflicts(['kind', 'cis', 'layout']))
     .option('--common <file>', 'write its common memory, or its disk')
     .option('--attribute <file>', 'write its attribute memory, packed')
     .option('--definition <file>', 'write a card file with its contents')

@@ -27,8 +27,11 @@ const inlineCard = z.looseObject({}).meta({ $ref: 'card.schema.json' });
 
 export const scenarioSchema = z.strictObject({
   ...header(SCENARIO_FORMAT),
-  title: z.string().max(200).optional(),
-  description: z.string().max(4000).optional(),
+  title: z.string().max(LIMITS.title).optional(),
+  description: z
+    .string()
+    .max(10 * LIMITS.description)
+    .optional(),
   machine: machineSchema.optional(),
   cards: z
     .record(itemName, z.union([z.string(), inlineCard], 'expected a stock id or a card file'))

@@ -12,8 +12,8 @@ import { cisSchema, readCis, type WrittenCis } from './cis-field.ts';
 /** What a card file of any kind may say. */
 const common = {
   ...header(CARD_FORMAT),
-  title: z.string().min(1).max(200),
-  description: z.string().max(400).optional().describe('One line for the card tray.'),
+  title: z.string().min(1).max(LIMITS.title),
+  description: z.string().max(LIMITS.description).optional().describe('One line for the card tray.'),
   volts: z
     .array(z.literal([5, 3.3]))
     .min(1)

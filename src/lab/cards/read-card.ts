@@ -1,12 +1,14 @@
 // Opens whatever people bring: a card file, a CIS dump or a raw image.
 import { describeCis } from '../../cis/describe.ts';
+import { type CisDump, type Layout, NotCisDumpError, readCisDump } from '../../cis/dump.ts';
+import { DumpError } from '../../cis/forms/form.ts';
+import { textLines } from '../../cis/forms/lines.ts';
 import { hexBytes } from '../../cis/text.ts';
-import { validateCis } from '../../cis/validate.ts';
 import { packedSource, walkCis } from '../../cis/walk.ts';
 import type { Card } from '../../emulator/cards/card.ts';
 import { formatSize } from '../../trace/format.ts';
 import { quote } from '../files/check.ts';
-import { either, LabError, within } from '../files/errors.ts';
+import { either, LabError, refusing, within } from '../files/errors.ts';
 import { CARD_FORMAT, checkFileSize, looksLikeJson, readJson } from '../files/json.ts';
 import { LIMITS } from '../files/limits.ts';
 import { pack } from '../files/packing.ts';
@@ -19,6 +21,8 @@ export interface ReadCardOptions {
   readonly kind?: string;
   /** A CIS dump, in any form, for the card that an image goes on. */
   readonly cis?: Uint8Array;
+  /** For the rare dump that reads both as a packed CIS and as attribute memory. */
+  readonly layout?: Layout;
 }
 
 /** The file could be several things. Ask, then read it again with one of `choices` as the `kind`. */
@@ -36,63 +40,98 @@ export const IMAGE_KINDS: readonly string[] = CARD_KINDS.filter((kind) => kind.f
 );
 
 const DUMP = 'dump';
-/** No memory card is this small, and no attribute memory is larger. */
-const LARGEST_DUMP = 64 * 1024;
+/** A memory image may begin with a packed CIS. From this size on, that is as likely as a dump. */
+const SMALLEST_CARD = 16 * 1024;
+const SAMPLE_BYTES = 4096;
 
-function fileOf(kind: string, title: string, fields: object): CardFile {
-  return { format: CARD_FORMAT.name, version: CARD_FORMAT.version, kind, title, ...fields };
+function fileOf(kind: string, title: string, description: string, fields: object): CardFile {
+  const { name: format, version } = CARD_FORMAT;
+  const words = {
+    title: title.slice(0, LIMITS.title),
+    description: description.slice(0, LIMITS.description),
+  };
+  return { format, version, kind, ...words, ...fields };
 }
 
-function dumpFile(cis: Uint8Array, name: string | undefined): CardFile {
-  const { strings } = describeCis(walkCis(packedSource(cis)));
+/** `vouched` is for bytes that the user has said are a CIS, which are then taken however damaged. */
+function readDump(bytes: Uint8Array, vouched: boolean, layout: Layout | undefined): CisDump | undefined {
+  const standIn = vouched ? 'it.cis' : 'it';
+  try {
+    return readCisDump(bytes, standIn, layout);
+  } catch (error) {
+    if (!(error instanceof NotCisDumpError || error instanceof DumpError)) throw error;
+    const binary = !textLines(bytes.subarray(0, SAMPLE_BYTES));
+    if (error instanceof NotCisDumpError && binary && !vouched) return undefined;
+    throw new LabError(error.message.replace(standIn, 'it'));
+  }
+}
+
+function dumpFile({ bytes, common, form, notes }: CisDump, name: string | undefined): CardFile {
+  const { strings } = describeCis(walkCis(packedSource(bytes, common)));
   const product = strings.slice(0, 2).join(' ').replace(/\s+/g, ' ').trim();
-  const description = `Made from ${name ?? 'a CIS dump'}.`;
-  return fileOf(DUMP, (product || name || 'Unnamed card').slice(0, 200), { description, cis: hexBytes(cis) });
+  const description = [`Made from ${name ?? 'a CIS dump'} (${form}).`, ...notes].join(' ');
+  const fields = { cis: hexBytes(bytes), ...(common && { contents: pack(common) }) };
+  return fileOf(DUMP, product || name || 'Unnamed card', description, fields);
 }
 
 function imageFile(
   image: Uint8Array,
-  kind: string,
-  cis: Uint8Array | undefined,
+  kind: string | undefined,
   name: string | undefined,
+  cis?: Uint8Array,
 ): CardFile {
   if (image.length > LIMITS.contentsBytes) {
-    throw new LabError(
-      `the image is ${formatSize(image.length)}, and the limit is ${formatSize(LIMITS.contentsBytes)}`,
-    );
+    const limit = formatSize(LIMITS.contentsBytes);
+    throw new LabError(`the image is ${formatSize(image.length)}, and the limit is ${limit}`);
   }
-  return fileOf(kind, name ?? 'Memory image', {
-    description: `Made from an image of ${formatSize(image.length)}.`,
-    ...CARD_KINDS.find((each) => each.name === kind)?.fromImage?.(image),
+  if (kind === undefined) throw new AmbiguousCardError(IMAGE_KINDS);
+  return fileOf(kind, name ?? 'Memory image', `Made from an image of ${formatSize(image.length)}.`, {
+    ...refusing(() => CARD_KINDS.find((each) => each.name === kind)?.fromImage?.(image)),
     ...(cis && { cis: hexBytes(cis) }),
     contents: pack(image),
   });
 }
 
-function recognise(bytes: Uint8Array, fileName: string | undefined, options: ReadCardOptions): CardFile {
-  const name = fileName?.split(/[/\\]/).at(-1)?.slice(0, 200) || undefined;
+/** Undefined for JSON that does not claim to be a card file, since a CIS has a JSON form too. */
+function writtenFile(bytes: Uint8Array): CardFile | undefined {
+  const value = Object(readJson(bytes)) as Record<string, unknown>;
+  const cisOnly = !('kind' in value) && (Array.isArray(value) || 'cis' in value || 'tuples' in value);
+  return cisOnly ? undefined : checkCardFile(value);
+}
+
+function recognise(bytes: Uint8Array, name: string | undefined, options: ReadCardOptions): CardFile {
+  const { layout } = options;
   const extension = /\.([^.]+)$/.exec(name ?? '')?.[1]?.toLowerCase() ?? '';
-  if (options.kind !== undefined && !IMAGE_KINDS.includes(options.kind)) {
-    throw new LabError(`expected the kind ${either(IMAGE_KINDS.map(quote))}, found ${quote(options.kind)}`);
+  const written = extension === 'json' || looksLikeJson(bytes) ? writtenFile(bytes) : undefined;
+  if (written) {
+    if (options.cis || (options.kind ?? written.kind) !== written.kind) {
+      throw new LabError('this is a card file, which gives its own kind and CIS');
+    }
+    return written;
   }
-  if (extension === 'json' || looksLikeJson(bytes)) return checkCardFile(readJson(bytes));
-  const { cis } = options;
-  const isCis = bytes.length <= LARGEST_DUMP && validateCis(walkCis(packedSource(bytes)), 0).chains > 0;
-  const kind =
-    options.kind ??
-    kindByExtension(extension) ??
-    (cis ? kindByCis(cis, bytes) : extension === 'cis' || isCis ? DUMP : undefined) ??
-    kindByContent(bytes);
-  if (kind === undefined) throw new AmbiguousCardError(IMAGE_KINDS);
-  return kind === DUMP && !cis ? dumpFile(bytes, name) : imageFile(bytes, kind, cis, name);
+  const named = options.kind ?? kindByExtension(extension);
+  if (options.cis) {
+    const source = options.cis;
+    const cis = within('its CIS', () => readDump(source, true, layout))?.bytes;
+    return imageFile(bytes, named ?? (cis && kindByCis(cis, bytes)) ?? kindByContent(bytes), name, cis);
+  }
+  const vouched = (named ?? (extension === 'cis' || layout ? DUMP : undefined)) === DUMP;
+  const kind = vouched ? undefined : (named ?? kindByContent(bytes));
+  const dump = kind === undefined ? readDump(bytes, vouched, layout) : undefined;
+  const doubtful = !vouched && bytes.length >= SMALLEST_CARD && dump?.form === 'binary, packed';
+  return dump && !doubtful ? dumpFile(dump, name) : imageFile(bytes, kind, name);
 }
 
 /** The card file that stands for these bytes. */
 export function readCardFile(bytes: Uint8Array, fileName?: string, options: ReadCardOptions = {}): CardFile {
+  if (!ArrayBuffer.isView(bytes)) throw new TypeError("A card is read from a file's bytes, as a Uint8Array.");
   return within(fileName ?? 'the file', () => {
+    if (options.kind !== undefined && !IMAGE_KINDS.includes(options.kind)) {
+      throw new LabError(`expected the kind ${either(IMAGE_KINDS.map(quote))}, found ${quote(options.kind)}`);
+    }
     checkFileSize(bytes.length);
     if (bytes.length === 0) throw new LabError('it is empty');
-    return recognise(bytes, fileName, options);
+    return recognise(bytes, fileName?.split(/[/\\]/).at(-1) || undefined, options);
   });
 }
 

@@ -1,4 +1,5 @@
 // Reads the JSON of card files and scenarios as editors really save it.
+import { type JSONVisitor, printParseErrorCode, visit } from 'jsonc-parser';
 import { z } from 'zod';
 import { formatSize } from '../../trace/format.ts';
 import { quote } from './check.ts';
@@ -73,10 +74,41 @@ function decode(bytes: Uint8Array): string {
   }
 }
 
-function checkNesting(value: unknown, depth: number): void {
-  if (typeof value !== 'object' || value === null) return;
-  if (depth > LIMITS.nesting) throw new LabError(`lists and objects nest more than ${LIMITS.nesting} deep`);
-  for (const inner of Object.values(value)) checkNesting(inner, depth + 1);
+const SYNTAX_PROBLEMS: Readonly<Record<string, string>> = {
+  InvalidSymbol: 'unexpected text; keys and text go in straight double quotes',
+  InvalidCommentToken: 'comments are not allowed',
+  PropertyNameExpected: 'expected a key; the last entry takes no comma',
+  ValueExpected: 'expected a value; the last entry takes no comma',
+  UnexpectedEndOfString: 'the closing quote is missing',
+};
+
+/** Finds what `JSON.parse` would not place, or would pass over: bad syntax, a repeated key, deep nesting. */
+function checkSyntax(text: string): void {
+  const open: Set<string>[] = [];
+  const refuse = (offset: number, problem: string): never => {
+    throw new LabError(`${placeIn(text, offset)}: ${problem}`);
+  };
+  const enter = (offset: number): void => {
+    if (open.push(new Set()) > LIMITS.nesting)
+      refuse(offset, `lists and objects nest more than ${LIMITS.nesting} deep`);
+  };
+  const leave = (): unknown => open.pop();
+  const visitor: JSONVisitor = {
+    onObjectBegin: enter,
+    onArrayBegin: enter,
+    onObjectEnd: leave,
+    onArrayEnd: leave,
+    onObjectProperty(key, offset) {
+      if (open.at(-1)?.has(key)) refuse(offset, `the key ${quote(key)} is given twice`);
+      open.at(-1)?.add(key);
+    },
+    onError(code, offset) {
+      const name = printParseErrorCode(code);
+      const problem = SYNTAX_PROBLEMS[name] ?? name.replace(/\B[A-Z]/g, ' $&').toLowerCase();
+      refuse(offset, `not valid JSON: ${problem}`);
+    },
+  };
+  visit(text, visitor, { disallowComments: true });
 }
 
 export function checkFileSize(bytes: number): void {
@@ -89,14 +121,8 @@ export function readJson(source: Uint8Array | string): unknown {
   checkFileSize(source.length);
   const text = (typeof source === 'string' ? source : decode(source)).replace(/^\ufeff+/, '');
   if (text.trim() === '') throw new LabError('the file is empty');
-  let value: unknown;
-  try {
-    value = JSON.parse(text);
-  } catch (error) {
-    throw new LabError(`not valid JSON: ${(error as Error).message}`);
-  }
-  checkNesting(value, 1);
-  return value;
+  checkSyntax(text);
+  return JSON.parse(text);
 }
 
 export function writeJson(value: unknown): string {

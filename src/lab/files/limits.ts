@@ -10,6 +10,9 @@ export const LIMITS = {
   scenarioBytes: 1024 * MB,
   /** A link's scenario, unpacked. */
   linkBytes: 16 * MB,
+  /** In characters. A card's description is one line; a scenario's may be ten times as long. */
+  title: 200,
+  description: 400,
   nesting: 32,
   adapters: 16,
   cards: 256,
