@@ -34,6 +34,11 @@ export class Trace {
     return this.kept;
   }
 
+  /** The id that the next record will get, or 0 with the trace off. */
+  get nextId(): number {
+    return this.on ? this.dropped + this.kept.length + 1 : 0;
+  }
+
   /** Returns the new record's id, or 0 with the trace off. */
   add(draft: Draft): number {
     return this.on ? this.append(draft).id : 0;
@@ -84,7 +89,7 @@ export class Trace {
   private append(draft: Draft): TraceRecord {
     if (this.kept.length >= this.limit) this.dropOlderHalf();
     const record: TraceRecord = {
-      id: this.dropped + this.kept.length + 1,
+      id: this.nextId,
       time: this.clock.now,
       ...draft,
       detail: draft.detail ?? KINDS[draft.kind],

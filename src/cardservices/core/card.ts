@@ -1,0 +1,175 @@
+import type { Space } from '../../cis/chain.ts';
+import { DEVICE_TYPE, nameIn } from '../../cis/codes.ts';
+import type { Region as DeclaredRegion } from '../../cis/describe.ts';
+import { validateCis } from '../../cis/validate.ts';
+import { nsToSpeed, SPEED_WAIT } from '../../socketservices/speed.ts';
+import { Refusal } from '../../socketservices/status.ts';
+import { plural } from '../../trace/format.ts';
+import type { Draft } from '../../trace/record.ts';
+import { type Cis, readCis } from './cis-reader.ts';
+import type { Client } from './clients.ts';
+import type { Core } from './core.ts';
+import type { Holding } from './holdings.ts';
+import type { Slot, Socket } from './socket.ts';
+
+/** A stretch of card memory made of one kind of device (4.6). */
+export interface Region {
+  readonly space: Space;
+  /** In card addresses. */
+  readonly offset: number;
+  readonly size: number;
+  /** A name from `DEVICE_TYPE`. */
+  readonly type: string;
+  /** A speed byte. */
+  readonly speed: number;
+  /** 0 where it is not known. */
+  readonly eraseBlockSize: number;
+  readonly partMultiple: number;
+  /** The maker is the low byte. 0 where it is not known. */
+  readonly jedec: number;
+  /** What the CIS says of it; absent for a region that a client set. */
+  readonly declared?: DeclaredRegion;
+  /** Absent while the default MTD serves it. */
+  mtd?: { readonly client: Client };
+}
+
+const DEFAULT_SPEED_NS = 250;
+
+function regionFrom(declared: DeclaredRegion): Region {
+  const { space, offset, size, type, speedNs, jedec, eraseBlockSize = 0, partitionMultiple = 0 } = declared;
+  return {
+    space,
+    offset,
+    size,
+    type: nameIn(DEVICE_TYPE, type) ?? 'unknown',
+    speed: nsToSpeed(speedNs || DEFAULT_SPEED_NS) | (speedNs > 600 ? SPEED_WAIT : 0),
+    eraseBlockSize,
+    partMultiple: partitionMultiple,
+    jedec: jedec ? jedec[0] | (jedec[1] << 8) : 0,
+    declared,
+  };
+}
+
+/** What Card Services knows of the card in a socket, all of it learnt through bus cycles. A card that comes back is a new one. */
+export class InsertedCard {
+  gone = false;
+  /** It has been powered, reset and read. */
+  usable = false;
+  /** Clients have begun to hear of it. */
+  announced = false;
+  /** The clients that have had its CARD_INSERTION. */
+  readonly told = new Set<Client>();
+  /** The clients for which it has already left, because another has sole use. */
+  readonly dismissed = new Set<Client>();
+  exclusive: Holding | undefined;
+  name: string | undefined;
+  multifunction = false;
+  /** Empty until the CIS has been read, which `learn` makes sure of. */
+  regions: Region[] = [];
+  /** One for each function. */
+  slots: readonly Slot[];
+  private cached: Cis | undefined;
+  private known = false;
+
+  constructor(
+    private readonly core: Core,
+    readonly socket: Socket,
+  ) {
+    this.slots = [socket.first];
+  }
+
+  /** The CIS as last read. It is read again after anything may have written to the card (3.3.4). */
+  cis(): Cis {
+    this.cached ??= readCis(this.core, this);
+    if (!this.known) this.takeIn(this.cached);
+    return this.cached;
+  }
+
+  /** The same, for a service that starts a walk: a client with a window may have changed it unseen. */
+  freshCis(): Cis {
+    if (this.core.holdings.on(this).some((holding) => holding.direct)) this.forgetCis();
+    return this.cis();
+  }
+
+  forgetCis(): void {
+    this.cached = undefined;
+  }
+
+  /** Reads the CIS if it could not be read when the card came. */
+  learn(): void {
+    if (!this.known) this.cis();
+  }
+
+  /** Refuses every client but the one with sole use. */
+  checkOpenTo(client: Client): void {
+    const owner = this.exclusive?.client;
+    if (owner && owner !== client)
+      throw new Refusal('IN_USE', `${owner.name} has sole use of the card in socket ${this.socket.number}`);
+  }
+
+  /** The first reading of the CIS. One record says what was found, or what was wrong. */
+  identify(): void {
+    const { trace } = this.core;
+    const { number } = this.socket;
+    const draft: Draft = {
+      layer: 'cardservices',
+      kind: 'step',
+      name: 'Read CIS',
+      text: '',
+      socket: number,
+      section: '3.5.3',
+    };
+    const id = trace.nextId;
+    trace.span(draft, (record) => {
+      try {
+        Object.assign(record, this.summarise(this.cis()));
+      } catch (error) {
+        if (!(error instanceof Refusal)) throw error;
+        record.text = `The CIS of the card in socket ${number} could not be read: ${error.message}.`;
+        if (this.gone) return;
+        Object.assign(record, { kind: 'fault', name: 'CIS not read', status: error.status });
+        this.socket.problem = `its CIS could not be read: ${error.message}`;
+      }
+    });
+    trace.cause = id;
+  }
+
+  private summarise({ walk }: Cis): Partial<Draft> {
+    const { socket } = this;
+    const defect = walk.defects.find((each) => each.severity === 'error');
+    const { reason } = validateCis(walk, 0);
+    if (defect) {
+      socket.problem = 'its CIS is damaged';
+      return {
+        kind: 'fault',
+        name: 'Bad CIS',
+        text: `The CIS of the card in socket ${socket.number} is damaged. ${defect.text}`,
+      };
+    }
+    if (reason) {
+      socket.problem = 'it has no CIS';
+      return { name: 'No CIS', text: `The card in socket ${socket.number} has no valid CIS: ${reason}.` };
+    }
+    const tuples = walk.chains.reduce((count, chain) => count + chain.tuples.length, 0);
+    const parts = [
+      plural(tuples, 'tuple'),
+      plural(this.slots.length, 'function'),
+      plural(this.regions.length, 'memory region'),
+    ];
+    return {
+      text: `Read the card's description of itself, its CIS: ${this.name ? `"${this.name}", with ` : ''}${parts.join(', ')}.`,
+    };
+  }
+
+  private takeIn({ walk, description }: Cis): void {
+    const { socket } = this;
+    this.known = true;
+    this.name = description.strings.slice(0, 2).join(' ').trim() || undefined;
+    this.multifunction = walk.multifunction;
+    this.slots = socket.slots.slice(0, walk.functions);
+    this.regions = validateCis(walk, 0).chains > 0 ? description.regions.map(regionFrom) : [];
+    socket.functions = walk.functions;
+    socket.problem = undefined;
+    socket.publish();
+  }
+}

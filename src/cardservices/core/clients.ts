@@ -1,0 +1,62 @@
+import type { Trace } from '../../trace/trace.ts';
+import type { ClientSnapshot } from '../snapshot.ts';
+import type { Callback } from './events.ts';
+import { HandleTable } from './handles.ts';
+import type { Holding } from './holdings.ts';
+import type { Slot } from './socket.ts';
+
+export interface SocketMask {
+  mask: number;
+  readonly holding: Holding;
+}
+
+export interface Client {
+  readonly handle: number;
+  readonly name: string;
+  readonly type: ClientSnapshot['type'];
+  /** RegisterClient's Attributes. */
+  readonly attributes: number;
+  readonly clientData: Uint8Array;
+  readonly callback: Callback;
+  eventMask: number;
+  readonly socketMasks: Map<Slot, SocketMask>;
+}
+
+/** The events that a client wants from one function: its global and socket masks together. */
+export function maskFor(client: Client, slot: Slot | undefined): number {
+  return client.eventMask | (slot ? (client.socketMasks.get(slot)?.mask ?? 0) : 0);
+}
+
+export class Clients extends HandleTable<Client> {
+  constructor(private readonly trace: Trace) {
+    super('client');
+  }
+
+  isRegistered(client: Client): boolean {
+    return this.find(client.handle) === client;
+  }
+
+  /** The order of 3.3.1.1, used for every event: I/O clients newest first, then MTDs, then memory clients. */
+  inOrder(): Client[] {
+    const ofType = (type: Client['type']): Client[] => this.all().filter((client) => client.type === type);
+    return [...ofType('io').reverse(), ...ofType('mtd'), ...ofType('memory')];
+  }
+
+  publish(): void {
+    if (!this.trace.on) return;
+    const snapshot: ClientSnapshot[] = this.inOrder().map(
+      ({ handle, name, type, eventMask, socketMasks }) => ({
+        handle,
+        name,
+        type,
+        eventMask,
+        socketMasks: [...socketMasks].map(([slot, { mask }]) => ({
+          socket: slot.socket.number,
+          function: slot.function,
+          mask,
+        })),
+      }),
+    );
+    this.trace.set('cs.clients', snapshot);
+  }
+}

@@ -1,0 +1,48 @@
+/** Card Services as the rest of the machine meets it. */
+import type { Host } from '../emulator/host.ts';
+import type { SocketServices } from '../socketservices/handler.ts';
+import type { Trace } from '../trace/trace.ts';
+import type { CardServices } from './client-api.ts';
+import { Core } from './core/core.ts';
+import { createDispatch } from './core/dispatch.ts';
+import type { ClientError } from './core/notifier.ts';
+import { PowerManagement, type SuspendKind } from './core/power.ts';
+import type { Service } from './core/service.ts';
+import { createTypedApi } from './core/typed.ts';
+import { SERVICES } from './table.ts';
+
+export interface RawReply {
+  status: number;
+  handle: number;
+  pointer: unknown;
+}
+
+export interface RunningCardServices {
+  call(service: number, handle: number, pointer: unknown, packet: Uint8Array): RawReply;
+  client(name: string): CardServices;
+  suspend(kind: SuspendKind): boolean;
+  resume(): void;
+  readonly asleep: boolean;
+  readonly clientErrors: readonly ClientError[];
+}
+
+export function startCardServices(host: Host, ss: SocketServices, trace: Trace): RunningCardServices {
+  const core = new Core(host, ss, trace);
+  const power = new PowerManagement(core);
+  const dispatch = createDispatch(core, SERVICES as readonly Service[]);
+  core.start();
+  return {
+    call(code, handle, pointer, packet = new Uint8Array()) {
+      if (!(packet instanceof Uint8Array)) throw new TypeError('The argument packet must be a Uint8Array.');
+      const reply = dispatch({ code, handle, pointer, packet });
+      return { status: reply.status, handle: reply.handle, pointer: reply.pointer };
+    },
+    client: (name) => createTypedApi(SERVICES, dispatch, name),
+    suspend: (kind) => power.suspend(kind),
+    resume: () => power.resume(),
+    get asleep() {
+      return core.asleep;
+    },
+    clientErrors: core.notifier.errors,
+  };
+}

@@ -1,0 +1,93 @@
+/** Every service, in the five groups of 3.3. */
+import { AdjustResourceInfo } from './advanced/adjust-resource-info.ts';
+import { GetClientInfo, GetFirstClient, GetNextClient } from './advanced/client-list.ts';
+import { ReleaseExclusive, RequestExclusive } from './advanced/exclusive.ts';
+import {
+  MapLogSocket,
+  MapLogWindow,
+  MapPhySocket,
+  MapPhyWindow,
+  ReturnSSEntry,
+} from './advanced/physical.ts';
+import { RegisterTimer } from './advanced/timer.ts';
+import { VendorSpecific } from './advanced/vendor-specific.ts';
+import { BULK_SERVICES } from './bulk/index.ts';
+import { GetEventMask, ReleaseSocketMask, RequestSocketMask, SetEventMask } from './client/masks.ts';
+import { DeregisterClient, GetCardServicesInfo, RegisterClient } from './client/registration.ts';
+import { ResetFunction } from './client/reset.ts';
+import { GetStatus } from './client/status.ts';
+import {
+  ModifyConfiguration,
+  ReleaseConfiguration,
+  RequestConfiguration,
+} from './resource/configuration-services.ts';
+import { ConfigureFunction } from './resource/configure-function.ts';
+import { InquireConfiguration } from './resource/inquire-configuration.ts';
+import { ReleaseIO, RequestIO } from './resource/io-services.ts';
+import { ReleaseIRQ, RequestIRQ } from './resource/irq-services.ts';
+import {
+  GetFirstWindow,
+  GetMemPage,
+  GetNextWindow,
+  MapMemPage,
+  ModifyWindow,
+  ReleaseWindow,
+  RequestWindow,
+} from './resource/window-services.ts';
+import { UNWRITTEN } from './unwritten.ts';
+import { AccessConfigurationRegister, GetConfigurationInfo } from './utilities/configuration-info.ts';
+import { GetFirstTuple, GetNextTuple, GetTupleData, ValidateCIS } from './utilities/tuples.ts';
+
+export const SERVICES = [
+  GetCardServicesInfo,
+  RegisterClient,
+  DeregisterClient,
+  GetStatus,
+  ResetFunction,
+  GetEventMask,
+  SetEventMask,
+  RequestSocketMask,
+  ReleaseSocketMask,
+
+  RequestWindow,
+  ReleaseWindow,
+  ModifyWindow,
+  MapMemPage,
+  GetMemPage,
+  GetFirstWindow,
+  GetNextWindow,
+  RequestIO,
+  ReleaseIO,
+  RequestIRQ,
+  ReleaseIRQ,
+  RequestConfiguration,
+  ModifyConfiguration,
+  ReleaseConfiguration,
+  InquireConfiguration,
+  ConfigureFunction,
+
+  ...BULK_SERVICES,
+
+  GetFirstTuple,
+  GetNextTuple,
+  GetTupleData,
+  ValidateCIS,
+  GetConfigurationInfo,
+  AccessConfigurationRegister,
+
+  AdjustResourceInfo,
+  GetFirstClient,
+  GetNextClient,
+  GetClientInfo,
+  RequestExclusive,
+  ReleaseExclusive,
+  RegisterTimer,
+  MapLogSocket,
+  MapPhySocket,
+  MapLogWindow,
+  MapPhyWindow,
+  ReturnSSEntry,
+  VendorSpecific,
+
+  ...UNWRITTEN,
+] as const;

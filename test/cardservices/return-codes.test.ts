@@ -1,0 +1,67 @@
+// Every return code that a service's section lists is produced here, or declared unreachable with a reason.
+// Each file in refusals/ exports { Service: { STATUS: (rig) => () => result } }: the outer function sets the
+// scene and the inner one makes the call, which must leave everything as it was.
+import { describe, expect, it } from 'vitest';
+import { SERVICES } from '../../src/cardservices/table.ts';
+import { Status } from '../../src/socketservices/status.ts';
+import { ms, rig } from './support.ts';
+
+const cases = Object.assign(
+  {},
+  ...Object.values(import.meta.glob('./refusals/*.ts', { eager: true, import: 'default' })),
+);
+
+/** The pool, clients, sockets and adapter registers. Window addresses count only while a window is on. */
+function stateOf(machine) {
+  const state = Object.assign(
+    {},
+    machine.trace.baseline,
+    ...machine.trace.records.map((record) => record.state),
+  );
+  const kept = Object.entries(state).filter(([key]) => /^cs\.(resources|clients|socket)/.test(key));
+  const registers = [0, 1].map((socket) => {
+    const all = state[`socket.${socket}.registers`];
+    return [0x02, 0x03, 0x05, 0x06].map((index) => all?.[index] ?? 0);
+  });
+  return { ...Object.fromEntries(kept), registers };
+}
+
+function illegalLength({ lengths }) {
+  return 'atLeast' in lengths ? lengths.atLeast - 1 : Math.max(...lengths) + 1;
+}
+
+describe.each(SERVICES)('$name', (service) => {
+  const own = cases[service.name] ?? {};
+  const generic = service.run ? 'BAD_ARG_LENGTH' : 'UNSUPPORTED_SERVICE';
+
+  it('has a case or a reason for each code of its section', () => {
+    const missing = service.returns.filter(
+      (status) => status !== generic && !own[status] && !service.unreachable?.[status],
+    );
+    expect(missing).toEqual([]);
+  });
+
+  if (service.returns.includes(generic) && !service.unreachable?.[generic]) {
+    it(`gives ${generic}`, () => {
+      const packet = new Uint8Array(illegalLength(service));
+      expect(rig().machine.cardServices(service.code, 0, null, packet).status).toBe(Status[generic]);
+    });
+  }
+
+  for (const [status, prepare] of Object.entries(own)) {
+    it(`gives ${status} with a reason, and changes nothing`, () => {
+      const bench = rig();
+      const call = prepare(bench);
+      bench.machine.run(0);
+      const before = stateOf(bench.machine);
+      const heard = bench.events.length;
+      const result = call();
+      expect(result.status).toBe(status);
+      expect(result.reason).toMatch(/\w+ \w+/);
+      if (/^(READ|WRITE)_FAILURE$/.test(status)) return;
+      bench.machine.run(ms(1));
+      expect(stateOf(bench.machine)).toEqual(before);
+      expect(bench.events.slice(heard).filter((event) => event.name !== 'MTD_REQUEST')).toEqual([]);
+    });
+  }
+});
