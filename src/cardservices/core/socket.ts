@@ -97,7 +97,11 @@ export class Socket {
 
   /** SetSocket sets everything at once, so the rest is read first. */
   set(changes: Partial<SocketSettings>): void {
-    this.core.ss.SetSocket({ ...this.at, ...this.core.ss.GetSocket(this.at), state: 0, ...changes });
+    const present = { ...this.core.ss.GetSocket(this.at), state: 0 };
+    const same = Object.entries(changes).every(
+      ([name, value]) => present[name as keyof SocketSettings] === value,
+    );
+    if (!same) this.core.ss.SetSocket({ ...this.at, ...present, ...changes });
   }
 
   /** The power table's indexes for these voltages. Refuses one that the socket lacks. */

@@ -72,7 +72,7 @@ export const RequestConfiguration = defineService({
     'IN_USE',
   ],
   rulings: [
-    'Registers are written in this order: Copy, Option, a pause of 40 ms, Status, Pin, Extended Status, I/O bases, limit. The change flags that Pin sets are cleared again.',
+    'Registers are written in this order: Copy, Option, a pause of 40 ms, Status, Pin, Extended Status, I/O bases, limit. The change flags of Pin only mark signals as valid, and are written as 0.',
     'On a multifunction card index bits 5-3 are kept and Card Services sets the three enables.',
     'IN_USE means that another client has the ports, the IRQ or sole use of the card.',
   ],

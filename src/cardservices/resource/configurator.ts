@@ -180,9 +180,8 @@ export class Configurator implements Part {
       this.core.checkStillThere(card);
     }
     if (present.status) write(REGISTER.status, configuration.statusRegister);
-    if (present.pin) write(REGISTER.pin, configuration.pin);
-    // Pin marks a signal valid by setting its change flag, which is no change of the card's.
-    if (present.pin && configuration.pin >> 4) write(REGISTER.pin, configuration.pin & 0x0f);
+    // Pin marks a signal valid by setting its change flag. Written, that would report a change that never was.
+    if (present.pin) write(REGISTER.pin, configuration.pin & 0x0f);
     if (present.extendedStatus) write(REGISTER.extendedStatus, configuration.extendedStatus);
     const ports = this.states.ioWindowsOf(slot)[0]?.grant;
     if (ports && hasIoBase(configuration)) {
