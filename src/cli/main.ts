@@ -3,7 +3,10 @@
 import { Command, CommanderError } from 'commander';
 import { description, version } from '../../package.json';
 import { printable } from '../cis/text.ts';
+import { addCardCommand } from './card.ts';
+import { addCisCommand } from './cis.ts';
 import { addLabCommand } from './lab.ts';
+import { addRunCommand } from './run.ts';
 
 /** 1 is left to commands that ran and found something wrong. */
 const EXIT_BAD_INPUT = 2;
@@ -35,5 +38,8 @@ const program = new Command('pccard')
   });
 
 addLabCommand(program);
+addRunCommand(program);
+addCisCommand(program);
+addCardCommand(program);
 
 await program.parseAsync().catch(fail);

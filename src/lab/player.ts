@@ -4,7 +4,7 @@ import type { Draft } from '../trace/record.ts';
 import { check } from './files/check.ts';
 import { LabError, within } from './files/errors.ts';
 import { writeDuration } from './files/values.ts';
-import type { Bench } from './inputs/define.ts';
+import { type Bench, checkLength } from './inputs/define.ts';
 import { type Input, inputSchema, kindOf } from './inputs/index.ts';
 
 /** How long "until the machine is quiet" may last, for a driver that polls never lets it be. */
@@ -32,6 +32,7 @@ export class Player {
   give(input: Input): unknown {
     const { at, after } = check(inputSchema, input);
     if (at !== undefined || after !== undefined) throw new LabError('a live input takes no "at" or "after"');
+    checkLength(this.nextTick());
     kindOf(input).prepare(input, this.bench);
     this.playCues([{ input, time: this.nextTick(), place: input.do }]);
     this.bench.hardware.settle(QUIET_LIMIT);
@@ -57,6 +58,7 @@ export class Player {
         throw new LabError(`${place}.at: ${times}`);
       }
       if (time > until) break;
+      within(place, () => checkLength(time));
       cues.push({ input, time, place });
     }
     this.playCues(cues);
@@ -105,11 +107,19 @@ export class Player {
 
   private perform({ input, place }: Cue): void {
     const { trace } = this.bench.hardware;
-    within(place, () => {
-      const { says, run } = kindOf(input).prepare(input, this.bench);
-      const record: Draft = { layer: 'user', kind: 'input', name: input.do, text: '', cause: 0, ...says };
-      this.result = says ? trace.span(record, run) : run(record);
-    });
+    const { says, run } = within(place, () => kindOf(input).prepare(input, this.bench));
+    const attempt = (record: Draft): unknown => {
+      try {
+        return run(record);
+      } catch (error) {
+        // By now it may have done part of its work, so its failure belongs to the story and must replay.
+        const reason = error instanceof Error ? error.message : String(error);
+        trace.add({ layer: 'user', kind: 'fault', name: 'Failed', text: reason });
+        return { ok: false, reason };
+      }
+    };
+    const draft: Draft = { layer: 'user', kind: 'input', name: input.do, text: '', cause: 0, ...says };
+    this.result = says ? trace.span(draft, attempt) : attempt(draft);
   }
 
   private runTo(time: number): void {

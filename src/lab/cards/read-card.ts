@@ -92,11 +92,10 @@ function imageFile(
   });
 }
 
-/** Undefined for JSON that does not claim to be a card file, since a CIS has a JSON form too. */
+/** Undefined for a JSON list, which is a CIS as fields. */
 function writtenFile(bytes: Uint8Array): CardFile | undefined {
-  const value = Object(readJson(bytes)) as Record<string, unknown>;
-  const cisOnly = !('kind' in value) && (Array.isArray(value) || 'cis' in value || 'tuples' in value);
-  return cisOnly ? undefined : checkCardFile(value);
+  const value = readJson(bytes);
+  return Array.isArray(value) ? undefined : checkCardFile(value);
 }
 
 function recognise(bytes: Uint8Array, name: string | undefined, options: ReadCardOptions): CardFile {

@@ -14,6 +14,8 @@ export const LIMITS = {
   title: 200,
   description: 400,
   nesting: 32,
+  /** In hours, which keeps a time in nanoseconds exact. */
+  hours: 1000,
   adapters: 16,
   cards: 256,
   inputs: 100_000,

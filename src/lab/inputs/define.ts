@@ -3,6 +3,7 @@ import type { Card } from '../../emulator/cards/card.ts';
 import type { Draft } from '../../trace/record.ts';
 import { check } from '../files/check.ts';
 import { LabError } from '../files/errors.ts';
+import { LIMITS } from '../files/limits.ts';
 import { duration } from '../files/values.ts';
 import type { Hardware } from '../hardware.ts';
 import type { Machine } from '../machine.ts';
@@ -15,7 +16,7 @@ export interface Bench {
   /** The scenario's card of that name, or else the stock card. The same object each time. */
   card(name: string): Card;
   /** Results that earlier inputs kept by name. */
-  readonly kept: Map<string, unknown>;
+  readonly kept: Map<string, Record<string, unknown> | undefined>;
 }
 
 /** An input that has passed its checks. */
@@ -76,4 +77,8 @@ export function cardIn(bench: Bench, socket: number): Card {
   const card = occupant(bench, socket);
   if (!card) throw new LabError(`socket ${socket} is empty`);
   return card;
+}
+
+export function checkLength(endNs: number): void {
+  if (endNs > LIMITS.hours * 3600e9) throw new LabError(`a scenario lasts at most ${LIMITS.hours} hours`);
 }

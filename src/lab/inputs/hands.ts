@@ -4,7 +4,7 @@ import { formatDuration } from '../../trace/format.ts';
 import { BATTERY_LEVELS } from '../../trace/state.ts';
 import { LabError } from '../files/errors.ts';
 import { duration } from '../files/values.ts';
-import { cardIn, defineInput, occupant, socketNumber } from './define.ts';
+import { cardIn, checkLength, defineInput, occupant, socketNumber } from './define.ts';
 
 export const insert = defineInput('insert', {
   summary: 'Pushes a card into an empty socket.',
@@ -16,25 +16,7 @@ export const insert = defineInput('insert', {
     for (let other = 0; other < bench.hardware.sockets; other++) {
       if (bench.hardware.card(other) === card) throw new LabError(`"${name}" is already in socket ${other}`);
     }
-    return {
-      run() {
-        try {
-          bench.hardware.insert(socket, card);
-        } catch (error) {
-          // Only trying shows whether a key fits, so the attempt is part of the story.
-          if (card.inserted || !card.lowVoltageKey) throw error;
-          const text = (error as Error).message;
-          bench.hardware.trace.add({
-            layer: 'user',
-            kind: 'skip',
-            detail: 'story',
-            socket,
-            name: 'Does not fit',
-            text,
-          });
-        }
-      },
-    };
+    return { run: () => bench.hardware.insert(socket, card) };
   },
 });
 
@@ -72,8 +54,11 @@ export const wait = defineInput('wait', {
   summary: 'Lets time pass.',
   physical: false,
   fields: { for: duration },
-  prepare: (input, { hardware }) => ({
-    says: { name: 'Wait', text: `You wait ${formatDuration(input.for)}.` },
-    run: () => hardware.run(input.for),
-  }),
+  prepare(input, { hardware }) {
+    checkLength(hardware.now + input.for);
+    return {
+      says: { name: 'Wait', text: `You wait ${formatDuration(input.for)}.` },
+      run: () => hardware.run(input.for),
+    };
+  },
 });

@@ -1,9 +1,11 @@
 import { z } from 'zod';
 import { LabError } from '../files/errors.ts';
 import { portIn, portOut, read, write } from './bus.ts';
+import { call, rawCall } from './call.ts';
 import type { InputKind } from './define.ts';
 import { battery, eject, insert, wait, writeProtect } from './hands.ts';
 import { cable, ring } from './lines.ts';
+import { action, load, resume, suspend, unload } from './software.ts';
 
 /** Everything that a scenario can do to a machine. A new input is declared with `defineInput` and listed here. */
 export const INPUTS = [
@@ -18,6 +20,13 @@ export const INPUTS = [
   portOut,
   read,
   write,
+  load,
+  unload,
+  action,
+  suspend,
+  resume,
+  call,
+  rawCall,
 ] as const;
 
 type Schema = (typeof INPUTS)[number]['schema'];
