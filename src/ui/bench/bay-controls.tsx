@@ -131,9 +131,13 @@ export function BayControls({ socket, bay }: Props): JSX.Element {
         {shown && <li>Card: {shown.name}</li>}
         {pins && lampsOf(pins).map(({ name, meaning }) => <li key={name}>{`${name}: ${meaning}`}</li>)}
       </ul>
-      {said && (
-        <p class={`verdict ${said.tone ?? ''}`} role="status" title={`Card Services ${said.words}`}>
-          <strong>Card Services</strong> {said.words}
+      {view && (
+        <p
+          class={view.phase === 'failed' ? 'verdict failed' : 'verdict'}
+          role="status"
+          title={`Card Services ${said}`}
+        >
+          <strong>Card Services</strong> {said}
         </p>
       )}
     </section>

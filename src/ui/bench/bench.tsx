@@ -38,7 +38,8 @@ export function Bench(): JSX.Element {
   const layout = layOutBench(size, sockets.value.length, rem.value / 12);
   const colors = palette.value;
   const record = selected.value;
-  const from = record && originOf(record, timeline.shownCause(record, playback.detail.value)).layer;
+  const cause = record && timeline.shownCause(record, playback.detail.value);
+  const signal = record && { record, from: originOf(record, cause).layer };
   const clients = stateAt('cs.clients')?.map(({ name }) => name) ?? [];
   const pace = reducedMotion.value ? 0 : 1;
   const signalMs = pace * Math.min(SIGNAL_MS, playback.playing ? playback.dwellMs * 0.7 : SIGNAL_MS);
@@ -56,7 +57,7 @@ export function Bench(): JSX.Element {
   });
 
   function draw(painter: Painter, nowMs: number): boolean {
-    drawStack(painter, colors, layout, clients, record?.layer);
+    drawStack(painter, colors, layout, clients, signal);
     for (const { bay, lamps, glow } of bays) drawBay(painter, colors, bay, lamps, glow);
     bays.forEach(({ bay, card, pull }, socket) => {
       const slide = motion.slides[socket] ?? { seated: new Tween(), card: null };
@@ -68,11 +69,11 @@ export function Bench(): JSX.Element {
       painter.layer(Math.min(1, seated * 2.5));
       drawCard(painter, { ...bay.seat, x: bay.seat.x - (1 - seated) * SLIDE }, slide.card);
     });
-    if (record && from && (!belowStack || record.socket !== undefined)) {
-      if (record.id !== motion.signalId) motion.signal.restart(0, 1, nowMs, signalMs);
-      motion.signalId = record.id;
+    if (signal && (!belowStack || signal.record.socket !== undefined)) {
+      if (signal.record.id !== motion.signalId) motion.signal.restart(0, 1, nowMs, signalMs);
+      motion.signalId = signal.record.id;
       painter.layer();
-      drawSignal(painter, colors, layout, { record, from }, motion.signal.valueAt(nowMs));
+      drawSignal(painter, colors, layout, signal, motion.signal.valueAt(nowMs));
     }
     return motion.signal.movingAt(nowMs) || motion.slides.some(({ seated }) => seated.movingAt(nowMs));
   }

@@ -55,7 +55,7 @@ function drawLabel(painter: Painter, label: Rect, name: string, kind: string): v
     maxWidth,
   });
   const font = { size: 14.5, weight: '700', color: WHITE, maxWidth } as const;
-  const words = name.split(' ');
+  const words = name.split(name.includes(', ') ? /(?<=,) / : ' ');
   let first = 1;
   while (first < words.length && painter.measure(words.slice(0, first + 1).join(' '), font) <= maxWidth)
     first++;
@@ -67,13 +67,13 @@ function drawLabel(painter: Painter, label: Rect, name: string, kind: string): v
 export function drawCard(painter: Painter, body: Rect, card: NonNullable<CardState>): void {
   const { x, y, width, height } = body;
   painter.shapes.roundRect(x - 1, y + 2, width, height + 1, 7).fill({ color: 0, alpha: 0.18 });
-  painter.box({ x: x + width - 20, y, width: 20, height }, 2, PLASTIC);
-  painter.box({ x, y, width: width - 8, height }, 6, STEEL, STEEL_EDGE);
+  painter.box({ x: x + width - 20, y, width: 23, height }, 2, PLASTIC, STEEL_EDGE);
+  painter.box({ x, y, width: width - 5, height }, 6, STEEL, STEEL_EDGE);
   painter.line([x + 6, y + 2, x + width - 14, y + 2], WHITE, 1, 0.8);
   const switched = card.writeProtect !== null || card.battery !== null;
   drawLabel(
     painter,
-    { x: x + 7, y: y + 7, width: width - 22, height: height - (switched ? 35 : 14) },
+    { x: x + 7, y: y + 7, width: width - 19, height: height - (switched ? 35 : 14) },
     card.name,
     card.kind,
   );

@@ -1,6 +1,6 @@
 // The layers above the sockets, and the selected record on its way between two of them.
-import { LAYER_NAMES, type Layer, type TraceRecord } from '../../trace/record.ts';
-import { isTrouble } from '../components/controls.tsx';
+import { LAYER_NAMES, LAYERS, type Layer, type TraceRecord } from '../../trace/record.ts';
+import { actorOf, labelOf, troubleOf } from '../components/controls.tsx';
 import type { Painter, Rect } from '../draw/painter.ts';
 import { mix, type Palette } from '../draw/palette.ts';
 import type { BenchLayout } from './layout.ts';
@@ -45,13 +45,16 @@ export function drawStack(
   colors: Palette,
   { bars, bays }: BenchLayout,
   clients: readonly string[],
-  active: Layer | undefined,
+  signal: Signal | undefined,
 ): void {
-  for (const { wireX, frame } of bays)
+  for (const { wireX, frame } of bays) {
     painter.line([wireX, frame.y, wireX, (bars[0]?.rect.y ?? 0) + 4], colors['line-strong'], 2);
+  }
+  const ends = signal ? [signal.from, signal.record.layer].map((layer) => LAYERS.indexOf(layer)) : [];
   for (const { layer, job, rect } of bars) {
     const color = colors[layer];
-    const lit = layer === active;
+    const lit = layer === signal?.record.layer;
+    const crossed = LAYERS.indexOf(layer) > Math.min(...ends) && LAYERS.indexOf(layer) < Math.max(...ends);
     painter.box(
       rect,
       6,
@@ -60,14 +63,10 @@ export function drawStack(
     );
     const name = layer === 'client' ? 'Clients' : LAYER_NAMES[layer];
     painter.text(name, rect.x + 10, middleOf(rect), { size: 12.5, weight: '600', color });
-    if (lit) continue;
+    if (lit || crossed) continue;
+    const font = { size: 11.5, color: colors.muted, maxWidth: rect.width - NAME_WIDTH - 6 };
     if (layer === 'client' && clients.length > 0) drawClients(painter, colors, rect, clients);
-    else
-      painter.text(job, rect.x + NAME_WIDTH, middleOf(rect), {
-        size: 11.5,
-        color: colors.muted,
-        maxWidth: rect.width - NAME_WIDTH - 6,
-      });
+    else painter.text(job, rect.x + NAME_WIDTH, middleOf(rect), font);
   }
 }
 
@@ -88,11 +87,12 @@ export function drawSignal(
   const room = target
     ? { ...target, x: target.x + NAME_WIDTH - 8, width: target.width - NAME_WIDTH + 4 }
     : inBay;
-  const start = middleOf(barOf(from) ?? { ...inBay, y: frame.y - 12 });
   const end = middleOf(room);
+  const source = barOf(from) ?? frame;
+  const start = source.y > end ? source.y : source.y + source.height;
   const travels = barOf(from) !== target;
   const y = travels ? start + (end - start) * progress : end;
-  const color = isTrouble(record) ? colors.bad : colors[record.layer];
+  const color = colors[troubleOf(record) ?? record.layer];
 
   if (travels) {
     painter.line([wireX, start, wireX, y], color, 9, 0.16);
@@ -100,7 +100,7 @@ export function drawSignal(
     painter.dot(wireX, start, 4, colors[from]);
   }
   const arrow = travels ? `${end < start ? '↑' : '↓'} ` : '';
-  const words = `${arrow}${record.name}${record.layer === 'client' && record.client ? ` · ${record.client}` : ''}`;
+  const words = `${arrow}${record.layer === 'client' ? `${actorOf(record)}: ` : ''}${labelOf(record)}`;
   const font = { size: 11.5, weight: '700', color: colors.panel, maxWidth: room.width - 18 } as const;
   const width = Math.min(painter.measure(words, font), font.maxWidth) + 18;
   const x = Math.max(room.x, Math.min(wireX - width / 2, room.x + room.width - width));

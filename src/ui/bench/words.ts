@@ -3,7 +3,7 @@ import type { SocketPhase, SocketSnapshot } from '../../lab/views.ts';
 import { formatVolts } from '../../trace/format.ts';
 import { PIN_NAMES, type PinsState } from '../../trace/state.ts';
 
-export type Tone = 'good' | 'warn' | 'bad';
+type Tone = 'good' | 'warn' | 'bad';
 
 export interface Lamp {
   readonly name: string;
@@ -43,27 +43,24 @@ export function lampsOf(pins: PinsState): Lamp[] {
   return [detect, power, ...(driven ? status : status.map(({ name }) => lamp(name, '–')))];
 }
 
-const PHASES: Readonly<Record<SocketPhase, { words: string; tone?: Tone }>> = {
-  empty: { words: 'sees no card.' },
-  settling: { words: 'waits for the contacts to settle.', tone: 'warn' },
-  powering: { words: 'is powering the card.', tone: 'warn' },
-  resetting: { words: 'is resetting the card and waits for READY.', tone: 'warn' },
-  ready: { words: 'has the card ready', tone: 'good' },
-  idle: { words: 'turned off the card, which no client claims' },
-  failed: { words: 'cannot use the card', tone: 'bad' },
+const PHASES: Readonly<Record<SocketPhase, (card: string) => string>> = {
+  empty: () => 'sees no card',
+  settling: () => 'waits for the contacts to settle',
+  powering: () => 'is powering the card',
+  resetting: () => 'resets the card and waits for READY',
+  ready: (card) => `has ${card} ready`,
+  idle: (card) => `turned off ${card}, which no client claims`,
+  failed: (card) => `cannot use ${card}`,
 };
 
 /** Completes a sentence that begins "Card Services". */
-export function describeSocket(view: SocketSnapshot): { words: string; tone?: Tone } {
-  const { words, tone } = PHASES[view.phase];
-  if (words.endsWith('.')) return { words, tone };
-  const owners = [...new Set(view.configuredBy.filter((client) => client !== null))].join(' and ');
-  const facts = [
-    view.name,
-    view.problem,
-    owners && `Configured by ${owners}`,
-    view.exclusive && `Held by ${view.exclusive} alone`,
-  ];
-  const told = facts.flatMap((fact) => (fact ? fact.replace(/\.$/, '') : [])).join('. ');
-  return { words: `${words}${told && `: ${told}`}.`, tone };
+export function describeSocket({ phase, name, problem, configuredBy, exclusive }: SocketSnapshot): string {
+  const owners = [...new Set(configuredBy.filter((client) => client !== null))].join(' and ');
+  return [
+    PHASES[phase](name ? `“${name}”` : 'the card'),
+    owners && `, configured by ${owners}`,
+    exclusive && `, for ${exclusive} alone`,
+    problem && `: ${problem.replace(/\.$/, '')}`,
+    '.',
+  ].join('');
 }

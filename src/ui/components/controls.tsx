@@ -71,8 +71,15 @@ export function ActorChip({ record }: { record: TraceRecord }): JSX.Element {
   );
 }
 
-export function isTrouble(record: TraceRecord): boolean {
-  return record.kind === 'fault' || (record.status !== undefined && record.status !== 'SUCCESS');
+/** A record in a few words. A client's own words have no better name than themselves. */
+export function labelOf(record: TraceRecord): string {
+  return record.kind === 'log' ? record.text : record.name;
+}
+
+/** A fault is bad. A refused call is only a warning: clients often ask until they are told no. */
+export function troubleOf({ kind, status = 'SUCCESS' }: TraceRecord): 'bad' | 'warn' | undefined {
+  if (kind === 'fault') return 'bad';
+  return status === 'SUCCESS' ? undefined : 'warn';
 }
 
 export function Section({ title, children }: { title: string; children: ComponentChildren }): JSX.Element {

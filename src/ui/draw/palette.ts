@@ -20,8 +20,8 @@ export type Palette = Readonly<Record<(typeof TOKENS)[number] | Layer, number>>;
 
 /** The colours of theme.css as numbers. Only an element can resolve `light-dark()`, hence the probe. */
 export const palette = computed((): Palette => {
+  void theme.value;
   const probe = document.createElement('span');
-  document.documentElement.dataset.theme = theme.value;
   document.body.append(probe);
   const resolve = (property: string): number => {
     probe.style.color = `var(--${property})`;

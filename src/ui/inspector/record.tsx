@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { formatDuration } from '../../trace/format.ts';
 import type { TraceRecord } from '../../trace/record.ts';
-import { ActorChip, actorOf, isTrouble, layerStyle, Section } from '../components/controls.tsx';
+import { ActorChip, actorOf, labelOf, layerStyle, Section, troubleOf } from '../components/controls.tsx';
 import { formatTime } from '../format.ts';
 import { playback, selected, timeline } from '../state/store.ts';
 import { Fields } from './fields.tsx';
@@ -34,7 +34,7 @@ function Why({ record }: { record: TraceRecord }): JSX.Element {
                   playback.select(link.id);
                 }}
               >
-                <span class="clip">{link.name}</span>
+                <span class="clip">{labelOf(link)}</span>
                 <span class="why-actor clip">{actorOf(link)}</span>
               </button>
             </li>
@@ -65,21 +65,28 @@ export function RecordPanel(): JSX.Element {
     formatTime(record.time),
     end > record.time && `took ${formatDuration(end - record.time)}`,
     record.socket !== undefined && `socket ${record.socket}`,
-    record.layer !== 'client' && record.client,
+    record.layer !== 'client' && record.client && `for ${record.client}`,
+    record.section && `Card Services § ${record.section}`,
   ];
   return (
     <article class="stack">
       <header class="record-head">
         <div class="cluster">
+          <h2>{record.name}</h2>
           <ActorChip record={record} />
-          <span class="muted small">{facts.filter(Boolean).join(' · ')}</span>
         </div>
-        <h2>{record.name}</h2>
         <p class="sentence">{record.text}</p>
-        <div class="cluster">
-          {record.status && <span class={`chip ${isTrouble(record) ? 'bad' : 'good'}`}>{record.status}</span>}
-          {record.section && <span class="muted small">Card Services 7.0, § {record.section}</span>}
-        </div>
+        <p class="cluster muted small">
+          {record.status && <span class={`chip ${troubleOf(record) ?? 'good'}`}>{record.status}</span>}
+          {facts.map(
+            (fact) =>
+              fact && (
+                <span key={fact} class="fact">
+                  {fact}
+                </span>
+              ),
+          )}
+        </p>
       </header>
       <Why record={record} />
       <Fields key={record.id} fields={record.fields ?? []} packet={record.packet ?? []} />

@@ -18,11 +18,10 @@ let queue: Promise<unknown> = Promise.resolve();
 /** Takes in what has happened and plays it, wherever the cursor was: an input always acts on the present. */
 async function catchUp(): Promise<void> {
   const { present: now, news } = await remote.look();
-  const from = timeline.lastId + 1;
   batch(() => {
     present.value = now;
     timeline.absorb(news);
-    playback.playFrom(from);
+    if (news.records[0]) playback.playFrom(news.records[0].id);
   });
 }
 

@@ -108,15 +108,18 @@ export class Timeline {
     return id + countBefore(next - id - 1, later);
   }
 
+  /** News that starts over comes from a new machine, and replaces all that was here. */
   absorb({ records, dropped, baseline }: Omit<News, 'now'>): void {
-    if (dropped !== this.lost || this.records.length === 0) this.restart(dropped, baseline);
+    const last = this.lost + this.records.length;
+    if (last === 0 || (records[0] && records[0].id <= last)) this.restart(dropped, baseline, []);
+    else if (dropped > this.lost) this.restart(dropped, baseline, this.records.slice(dropped - this.lost));
     for (const record of records) this.add(record);
     this.revision.value = this.revision.peek() + 1;
   }
 
-  /** Lets go of the same records as the machine's trace, which drops half at a time, so this is rare. */
-  private restart(dropped: number, baseline: News['baseline']): void {
-    const kept = this.records.slice(dropped - this.lost);
+  /** Indexes afresh. The machine's trace drops half its records at a time, so this is rare. */
+  private restart(dropped: number, baseline: News['baseline'], kept: readonly TraceRecord[]): void {
+    if (this.input > dropped) this.input = 0;
     this.records = [];
     this.lost = dropped;
     this.shown = new Map(DETAILS.map((detail) => [detail, []]));

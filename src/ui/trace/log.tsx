@@ -1,9 +1,10 @@
 import type { JSX } from 'preact';
 import type { TraceRecord } from '../../trace/record.ts';
-import { ActorChip, isTrouble } from '../components/controls.tsx';
+import { ActorChip, troubleOf } from '../components/controls.tsx';
 import { Rows } from './rows.tsx';
 
 function logRow(record: TraceRecord): JSX.Element {
+  const trouble = troubleOf(record);
   return (
     <>
       <span class="log-actor">
@@ -11,7 +12,7 @@ function logRow(record: TraceRecord): JSX.Element {
       </span>
       <span class="log-name clip">{record.name}</span>
       <span class="log-text clip">{record.text}</span>
-      {isTrouble(record) && <span class="chip bad">{record.status ?? 'Fault'}</span>}
+      {trouble && <span class={`chip ${trouble}`}>{record.status ?? 'Fault'}</span>}
     </>
   );
 }

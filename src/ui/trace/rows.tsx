@@ -112,6 +112,11 @@ export function Rows({ label, row, overlay }: Props): JSX.Element {
             );
           })}
           {overlay?.({ size, rowHeight, offset, first, records })}
+          {timeline.lastInput === 0 && total + 2 * rowHeight < size.height && (
+            <p class="rows-hint" aria-hidden="true" style={{ top: `${total}px` }}>
+              <span>Insert a card, and each step that follows appears here.</span>
+            </p>
+          )}
         </div>
       </div>
     </div>

@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
 import type { TraceRecord } from '../../trace/record.ts';
-import { actorOf, isTrouble, layerStyle } from '../components/controls.tsx';
+import { actorOf, labelOf, layerStyle, troubleOf } from '../components/controls.tsx';
 import { Canvas } from '../draw/canvas.tsx';
-import type { Painter } from '../draw/painter.ts';
+import type { Label, Painter } from '../draw/painter.ts';
 import { type Palette, palette } from '../draw/palette.ts';
 import { rem } from '../state/appearance.ts';
 import { playback, timeline } from '../state/store.ts';
@@ -11,10 +11,10 @@ import { type Lane, laneOf, lanesFor, originOf } from './lanes.ts';
 import { Rows, type RowWindow } from './rows.tsx';
 
 /** The width of a row's time and gap columns, in rem. */
-const GUTTER = 11.5;
+const GUTTER = 12.5;
 /** Drawing units to the rem. */
 const UNIT = 14;
-const AHEAD_ALPHA = 0.3;
+const AHEAD_ALPHA = 0.35;
 
 /** One record, placed. `from` is where its arrow starts: at its cause, or beside it in the caller's lane. */
 interface Mark {
@@ -43,27 +43,58 @@ function drawArrow(painter: Painter, colors: Palette, { record, x, y, from, alph
   painter.shapes.poly([tip, y, tip - side * 7, y - 4, tip - side * 7, y + 4]).fill({ color, alpha });
 }
 
+/** A stretch of a row that text may use, filled from its start (anchor 0) or from its end (1). */
+interface Room {
+  readonly start: number;
+  readonly end: number;
+  readonly anchor: 0 | 1;
+}
+
+function widthOf({ start, end }: Room): number {
+  return end - start;
+}
+
+/** Writes over the lanes' lines, and returns the room that is left. */
+function write(painter: Painter, words: string, room: Room, y: number, label: Label, paper: number): Room {
+  const maxWidth = widthOf(room);
+  const width = Math.min(painter.measure(words, label), maxWidth);
+  const x = room.anchor ? room.end - width : room.start;
+  painter.box({ x: x - 3, y: y - 8, width: width + 6, height: 16 }, 3, paper);
+  painter.text(words, x, y, { ...label, maxWidth });
+  return room.anchor ? { ...room, end: x - 10 } : { ...room, start: x + width + 10 };
+}
+
+function widest(rooms: readonly Room[]): Room {
+  return rooms.reduce((best, room) => (widthOf(room) > widthOf(best) ? room : best));
+}
+
+/** The name goes past the arrow's head, or else on the arrow, or else where there is most room. */
 function drawLabel(painter: Painter, colors: Palette, mark: Mark, left: number, right: number): void {
   const { record, x, y, from, selected } = mark;
-  const trouble = isTrouble(record);
-  const name = trouble && record.status ? `${record.name}: ${record.status}` : record.name;
-  const font = { size: 12.5, weight: '600', color: trouble ? colors.bad : colors.text } as const;
-  const after = Math.max(x, from.x) + 11;
-  const before = Math.min(x, from.x) - 11;
-  const wanted = painter.measure(name, font);
-  const fitsAfter = wanted <= right - after;
-  const fitsBefore = wanted <= before - left;
-  // A label reads best at the arrow's head; failing that, it goes where there is most room.
-  const goesAfter = fitsAfter && fitsBefore ? x >= from.x : right - after > before - left;
-  const maxWidth = goesAfter ? right - after : before - left;
-  const width = Math.min(wanted, maxWidth);
-  const start = goesAfter ? after : before - width;
-  painter.box(
-    { x: start - 3, y: y - 8, width: width + 6, height: 16 },
-    3,
-    selected ? colors.selected : colors.panel,
-  );
-  painter.text(name, start, y, { ...font, maxWidth, alpha: mark.alpha < 1 ? 0.45 : 1 });
+  const trouble = troubleOf(record);
+  const speaks = record.kind === 'log';
+  const name = trouble && record.status ? `${record.name}: ${record.status}` : labelOf(record);
+  const color = colors[trouble ?? (speaks ? 'client' : 'text')];
+  const label = {
+    size: 12.5,
+    weight: speaks ? '400' : '600',
+    color,
+    alpha: mark.alpha < 1 ? 0.58 : 1,
+  } as const;
+  const paper = selected ? colors.selected : colors.panel;
+  const [near, far] = [Math.min(x, from.x), Math.max(x, from.x)];
+  const before: Room = { start: left, end: near - 13, anchor: 1 };
+  const after: Room = { start: far + 13, end: right, anchor: 0 };
+  const along: Room = { start: near + 22, end: far - 22, anchor: x > from.x ? 1 : 0 };
+  const wanted = painter.measure(name, label);
+  const room =
+    [x >= from.x ? after : before, along].find((fit) => widthOf(fit) >= wanted) ?? widest([before, after]);
+  const rest = write(painter, name, room, y, label, paper);
+  if (!selected || speaks) return;
+  const spare = widest([before, after, along].map((other) => (other === room ? rest : other)));
+  const sentence = { size: 12.5, color: colors.muted };
+  if (painter.measure(record.text, sentence) <= widthOf(spare))
+    write(painter, record.text, spare, y, sentence, paper);
 }
 
 function Chart({
@@ -99,10 +130,10 @@ function Chart({
     lanes.forEach(({ layer }, lane) => {
       painter.line([xOf(lane), 0, xOf(lane), size.height / scale], colors[layer], 1, 0.2);
     });
-    for (const mark of marks) drawLabel(painter, colors, mark, left, right - 6);
     for (const mark of marks.toReversed()) drawArrow(painter, colors, mark);
+    for (const mark of marks) drawLabel(painter, colors, mark, left, right - 6);
     for (const { record, x, y, alpha, selected } of marks) {
-      const color = isTrouble(record) ? colors.bad : colors[record.layer];
+      const color = colors[troubleOf(record) ?? record.layer];
       if (selected) painter.dot(x, y, 8.5, color, 0.25);
       painter.dot(x, y, 4.5, colors.panel);
       painter.dot(x, y, 4.5, color, alpha);

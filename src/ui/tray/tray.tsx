@@ -35,11 +35,7 @@ function Entry({ card }: { card: TrayCard }): JSX.Element {
       >
         <CardIcon kind={card.kind} />
         <span class="clip">{card.title}</span>
-        {places.sort().map((socket) => (
-          <span key={socket} class="seated" title={`In socket ${socket}`}>
-            {socket}
-          </span>
-        ))}
+        {places.length > 0 && <span class="seated" title={`In socket ${places.sort().join(' and ')}`} />}
       </button>
     </li>
   );

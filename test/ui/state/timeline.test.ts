@@ -39,6 +39,18 @@ describe('the timeline', () => {
     );
   });
 
+  it('starts over for a new machine', () => {
+    const old = recorder();
+    for (const client of ['first', 'second']) old.add({ kind: 'input', client });
+    old.trace.set('a', 1);
+    old.send();
+    const next = recorder();
+    next.add();
+    old.timeline.absorb(next.trace);
+    const { lastId, lastInput, clients } = old.timeline;
+    expect([lastId, lastInput, clients, old.timeline.state('a', 9)]).toEqual([1, 0, [], undefined]);
+  });
+
   it('leads an arrow past hidden causes', () => {
     const { timeline, add, send } = recorder();
     const input = add({ kind: 'input' });
