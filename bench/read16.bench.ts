@@ -4,7 +4,9 @@ import type { TraceLevel } from '../src/trace/trace.ts';
 import { COMMON, rig, sram } from '../test/emulator/rig.ts';
 import { bestTimes, type Figure } from './harness.ts';
 
-const READS = 1_000_000;
+const READS = 0x10000;
+/** Many short rounds, so that some fall in a quiet moment. */
+const ROUNDS = 1000;
 const WINDOW = 0x10000;
 const START = 2 ** 40;
 const image = Uint8Array.from({ length: WINDOW }, (_, index) => index * 7);
@@ -44,11 +46,14 @@ export default function read16(): Figure[] {
   const bare = new Bare();
   const [untraced, traced] = [hostWithSram('off'), hostWithSram('cycles')];
   const sums = new Set<number>();
-  const best = bestTimes({
-    bare: () => sums.add(readBare(bare)),
-    untraced: () => sums.add(readHost(untraced)),
-    traced: () => sums.add(readHost(traced)),
-  });
+  const best = bestTimes(
+    {
+      bare: () => sums.add(readBare(bare)),
+      untraced: () => sums.add(readHost(untraced)),
+      traced: () => sums.add(readHost(traced)),
+    },
+    ROUNDS,
+  );
   if (sums.size !== 1 || untraced.now !== bare.now || traced.now !== bare.now) {
     throw new Error('The loops disagree on the data or on the time.');
   }

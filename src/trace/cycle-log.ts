@@ -100,16 +100,16 @@ export class CycleLog {
     data: number,
     cause: number,
   ): void {
+    let { chunk } = this;
     const joins =
       shape === this.shape &&
       start === this.nextStart &&
       cause === this.cause &&
       cardAddress - address === this.bias &&
-      (data & BAD_DATA) === this.bad &&
-      this.chunk.cycles < CHUNK.cycles &&
+      data >> 16 === this.bad &&
+      chunk.cycles < chunk.data.length &&
       (address - this.lastAddress === this.step || this.adoptStep(address - this.lastAddress));
-    if (!joins) this.openRun(shape, start, address, cardAddress, data & BAD_DATA, cause);
-    const { chunk } = this;
+    if (!joins) chunk = this.openRun(shape, start, address, cardAddress, data >> 16, cause);
     chunk.data[chunk.cycles++] = data;
     this.lastAddress = address;
     this.nextStart = start + shape.ns;
@@ -217,7 +217,7 @@ export class CycleLog {
     cardAddress: number,
     bad: number,
     cause: number,
-  ): void {
+  ): CycleChunk {
     if (this.chunk.runs === this.chunk.runStart.length || this.chunk.cycles === CHUNK.cycles)
       this.openChunk();
     let index = this.shapeIndex.get(shape);
@@ -232,11 +232,12 @@ export class CycleLog {
     chunk.runCardAddress[run] = cardAddress;
     chunk.runCause[run] = this.cause = cause;
     chunk.runFirst[run] = chunk.cycles;
-    chunk.runShape[run] = index * 2 + (bad ? 1 : 0);
+    chunk.runShape[run] = index * 2 + bad;
     chunk.runStep[run] = this.step = 0;
     this.shape = shape;
     this.bad = bad;
     this.bias = cardAddress - address;
+    return chunk;
   }
 
   private openChunk(): void {

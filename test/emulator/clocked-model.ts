@@ -2,8 +2,7 @@
  * A plain model of the host, one window and a card, stepped a nanosecond at a time. The host acts on
  * the edges of BCLK and the card on its pins. It shares no code with the emulator.
  */
-const IDLE = { BCLK: 0, A: null, D: null };
-const level = (pins, signal) => (signal in pins ? pins[signal] : signal in IDLE ? IDLE[signal] : 1);
+const IDLE = { BCLK: 0, A: null, D: null, 'CE1#': 1, 'CE2#': 1, 'REG#': 1 };
 
 export class ClockedModel {
   now = 0;
@@ -11,7 +10,7 @@ export class ClockedModel {
   edges = [];
   /** Whether each cycle ended before the card was done. */
   short = [];
-  pins = {};
+  pins = { ...IDLE, 'OE#': 1, 'WE#': 1, 'IORD#': 1, 'IOWR#': 1, 'WAIT#': 1 };
 
   /** `card` has `bytes`, `speedNs` and `waitNs`; an I/O card also has `wideAt(address)`. */
   constructor(window, card) {
@@ -39,7 +38,7 @@ export class ClockedModel {
   }
 
   set(signal, value) {
-    if (level(this.pins, signal) === value) return;
+    if (this.pins[signal] === value) return;
     this.pins[signal] = value;
     this.edges.push([this.now, signal, value]);
   }
@@ -69,7 +68,7 @@ export class ClockedModel {
       const time = this.now - start;
 
       // The card.
-      if (strobeAt !== null && !blocked && level(this.pins, strobe) === 0 && !done) {
+      if (strobeAt !== null && !blocked && this.pins[strobe] === 0 && !done) {
         const since = this.now - strobeAt;
         if (card.waitNs > 35) {
           if (since === 35) sawWait = true;
@@ -93,7 +92,7 @@ export class ClockedModel {
           if (strobeAt === null) fall();
           const nows = window.zeroWait && !sawWait && !(io && wide);
           const waitStates = wide ? (nows ? 0 : 1 + window.waits) : nows ? 1 : 4;
-          last = clock - 2 >= waitStates && level(this.pins, 'WAIT#') === 1;
+          last = clock - 2 >= waitStates && this.pins['WAIT#'] === 1;
         }
       } else if (time % 120 === 60) {
         this.set('BCLK', 0);
@@ -102,12 +101,12 @@ export class ClockedModel {
           drive(strobe, 1);
           if (write && done) this.cardWrite(address, ce1, ce2, lines);
           if (!write && !done) this.set('D', garbage());
-          result = level(this.pins, 'D');
+          result = this.pins.D;
           this.short.push(!done && !blocked);
         }
       }
     }
-    for (const signal of ['A', 'D', 'CE1#', 'CE2#', 'REG#']) this.set(signal, level({}, signal));
+    for (const [signal, value] of Object.entries(IDLE)) this.set(signal, value);
     return result;
   }
 

@@ -60,7 +60,7 @@ describe('interrupts', () => {
   });
 
   it('are taken between cycles of the fast path', () => {
-    const { hw, host, set, mapMemory, listen } = rig(sram());
+    const { hw, host, get, set, mapMemory, listen } = rig(sram());
     mapMemory(0, COMMON);
     set(0x05, 0x52);
     const taken = listen(5);
@@ -68,6 +68,12 @@ describe('interrupts', () => {
     hw.at(start + 1000, () => hw.setBattery(0, 'low'));
     for (let n = 0; n < 5; n++) host.read16(COMMON);
     expect(taken).toEqual([start + 3 * 360]);
+    get(0x04);
+    hw.setBattery(0, 'good');
+    for (let n = 0; n < 2; n++) host.read16(COMMON);
+    hw.setBattery(0, 'low');
+    host.read16(COMMON);
+    expect(taken).toHaveLength(2);
   });
 
   it('lead back to the hand, by records that make a short story', () => {

@@ -1,6 +1,6 @@
 /** An adapter's registers, declared once for the chip, the trace and the lab's inspector. */
 import { hex } from '../../trace/format.ts';
-import type { TraceField } from '../../trace/record.ts';
+import type { Draft, TraceField } from '../../trace/record.ts';
 
 export interface RegisterField {
   readonly name: string;
@@ -28,4 +28,21 @@ export function decodeRegister(register: Register, value: number): TraceField[] 
     const code = fieldValue(field, value);
     return { name: field.name, value: field.values?.[code] ?? hex(code) };
   });
+}
+
+export type AccessWords = Pick<Draft, 'name' | 'text' | 'fields'>;
+
+/** `register` is undefined at a reserved index. */
+export function describeAccess(
+  register: Register | undefined,
+  index: number,
+  value: number,
+  write: boolean,
+): AccessWords {
+  const name = register?.name ?? 'Reserved';
+  return {
+    name: `${name} ${write ? '←' : '→'} ${hex(value)}`,
+    text: `${hex(value)} is ${write ? 'written to' : 'read from'} register ${hex(index)}, ${name}.`,
+    fields: register ? decodeRegister(register, value) : [],
+  };
 }

@@ -18,6 +18,8 @@ const PAGES = 1 << (24 - PAGE_BITS);
 export class Bus {
   /** The page table of the CPU's fast path, filled as pages are first used. */
   readonly directPages: (DirectPage | undefined)[] = new Array(PAGES).fill(undefined);
+  /** Tells the CPU that any page it holds is stale. */
+  onRemap = (): void => {};
   private readonly devices: BusDevice[] = [];
   private readonly pages = new Map<number, Target>();
   private readonly ports = new Map<number, Target>();
@@ -38,6 +40,7 @@ export class Bus {
     for (const page of this.pages.keys()) if (page < PAGES) this.directPages[page] = undefined;
     this.pages.clear();
     this.ports.clear();
+    this.onRemap();
   }
 
   byte(space: HostSpace, address: number, write: boolean, value: number): number {

@@ -6,22 +6,29 @@ import type { Bus } from './bus.ts';
 import type { Scheduler } from './scheduler.ts';
 import { type DirectPage, type HostSpace, PAGE_BITS, PAGE_SIZE } from './target.ts';
 
-// Constants of this module, which the compiler folds into the fast path as it cannot fold imports.
-const SHIFT = PAGE_BITS;
-const IN_PAGE = PAGE_SIZE - 1;
-
-/** The `Host`. A word of plain memory with no event due during its cycle takes a short cut that allocates nothing. */
+/**
+ * The `Host`. A word of plain memory with no event due during its cycle takes a short cut through the
+ * bus's page table, and allocates nothing.
+ */
 export class Cpu implements Host {
-  private readonly pages: readonly (DirectPage | undefined)[];
   private readonly log: CycleLog | undefined;
+  // The page last read, spread out so that the next read follows no pointers to find it.
+  private page: DirectPage | undefined = undefined;
+  private pageBase = 0;
+  private pageWords: Uint16Array = new Uint16Array(0);
+  /** Infinity while there is no such page, since no cycle that long ends before the next event. */
+  private pageReadNs = Number.POSITIVE_INFINITY;
 
   constructor(
     private readonly clock: Clock,
     private readonly bus: Bus,
     private readonly scheduler: Scheduler,
   ) {
-    this.pages = bus.directPages;
     this.log = clock.trace.cycles;
+    bus.onRemap = scheduler.onRequest = () => {
+      this.page = undefined;
+      this.pageReadNs = Number.POSITIVE_INFINITY;
+    };
   }
 
   get now(): number {
@@ -53,29 +60,27 @@ export class Cpu implements Host {
   }
 
   read16(address: number): number {
-    const page = this.pages[address >>> SHIFT];
-    if (page !== undefined && (address & -2) === address && this.scheduler.pending === 0) {
-      const { clock, log } = this;
-      const start = clock.now;
-      const end = start + page.read.ns;
-      if (end < clock.nextAt) {
-        const offset = address & IN_PAGE;
-        const data = page.words[offset >> 1] as number;
-        clock.now = end;
-        if (log !== undefined)
-          log.add(page.read, start, address, page.cardAddress + offset, data, clock.trace.cause);
-        return data;
-      }
+    const { clock, log } = this;
+    const offset = address - this.pageBase;
+    const start = clock.now;
+    const end = start + this.pageReadNs;
+    // An even offset within 4 KB. A named constant would be a load from memory once bundled.
+    if ((offset & 0xffe) !== offset || end >= clock.nextAt) return this.readElsewhere(address);
+    const data = this.pageWords[offset >> 1] as number;
+    clock.now = end;
+    if (log !== undefined) {
+      const page = this.page as DirectPage;
+      log.add(page.read, start, address, page.cardAddress + offset, data, clock.trace.cause);
     }
-    return this.access('memory', address, true, false, 0);
+    return data;
   }
 
   write16(address: number, value: number): void {
     const { clock } = this;
     const data = value & 0xffff;
-    const page = (address & -2) === address ? this.pages[address >>> SHIFT] : undefined;
-    if (page?.write && this.scheduler.pending === 0 && clock.now + page.write.ns < clock.nextAt) {
-      const offset = address & IN_PAGE;
+    const page = this.directPage(address);
+    if (page?.write && clock.now + page.write.ns < clock.nextAt) {
+      const offset = address & (PAGE_SIZE - 1);
       page.words[offset >> 1] = data;
       this.log?.add(page.write, clock.now, address, page.cardAddress + offset, data, clock.trace.cause);
       clock.now += page.write.ns;
@@ -100,6 +105,22 @@ export class Cpu implements Host {
 
   defer(task: () => void): void {
     this.scheduler.defer(task);
+  }
+
+  /** Only for an even address, and not while an interrupt waits for the end of the next cycle. */
+  private directPage(address: number): DirectPage | undefined {
+    if ((address & -2) !== address || this.scheduler.pending !== 0) return undefined;
+    return this.bus.directPages[address >>> PAGE_BITS];
+  }
+
+  private readElsewhere(address: number): number {
+    const page = this.directPage(address);
+    if (!page || page === this.page) return this.access('memory', address, true, false, 0);
+    this.page = page;
+    this.pageBase = address & -PAGE_SIZE;
+    this.pageWords = page.words;
+    this.pageReadNs = page.read.ns;
+    return this.read16(address);
   }
 
   private access(space: HostSpace, address: number, word: boolean, write: boolean, value: number): number {

@@ -16,6 +16,8 @@ interface Job {
 export class Scheduler {
   /** A bit for each line whose edge has not been served, and one for timers. */
   pending = 0;
+  /** Tells the CPU that a line has become pending. */
+  onRequest = (): void => {};
   readonly lines: IrqLines;
   private readonly routines: (readonly { readonly run: () => void }[])[] = new Array(IRQ_COUNT).fill([]);
   private readonly causes: number[] = new Array(IRQ_COUNT).fill(0);
@@ -123,6 +125,7 @@ export class Scheduler {
     } else if (!((this.pending >> irq) & 1)) {
       this.pending |= 1 << irq;
       this.causes[irq] = trace.cause;
+      this.onRequest();
     }
   }
 

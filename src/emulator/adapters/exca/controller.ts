@@ -1,10 +1,9 @@
 /** The half of an 82365-style chip that serves one socket: its registers, and the power and reset that they control. */
-import { hex } from '../../../trace/format.ts';
 import type { Level, RegistersState } from '../../../trace/state.ts';
 import type { Trace } from '../../../trace/trace.ts';
 import { type EdgeKind, type SensedPin, Socket, type SocketController } from '../../socket/socket.ts';
 import type { Motherboard } from '../adapter.ts';
-import { decodeRegister, type Register } from '../register-table.ts';
+import { type AccessWords, describeAccess, type Register } from '../register-table.ts';
 import type { IndexedRegisters } from './index-ports.ts';
 import { ExcaInterrupts } from './interrupts.ts';
 import { RegisterFile } from './register-file.ts';
@@ -38,6 +37,8 @@ export class ExcaController implements SocketController, IndexedRegisters {
   readonly socket: Socket;
   private readonly file = new RegisterFile();
   private readonly table: ReadonlyMap<number, Register>;
+  /** Equal accesses share their words, so that polling costs the trace little memory. */
+  private readonly wordings = new Map<number, AccessWords>();
   private readonly interrupts: ExcaInterrupts;
   private readonly trace: Trace;
 
@@ -149,17 +150,10 @@ export class ExcaController implements SocketController, IndexedRegisters {
   private record(index: number, value: number, write: boolean): number {
     const { trace } = this;
     if (!trace.cycles) return trace.cause;
-    const register = this.table.get(index);
-    const name = register?.name ?? 'Reserved';
-    const place = `register ${hex(index)}, ${name}`;
-    return trace.add({
-      layer: 'adapter',
-      kind: 'register',
-      socket: this.socket.index,
-      name: `${name} ${write ? '←' : '→'} ${hex(value)}`,
-      text: write ? `${hex(value)} is written to ${place}.` : `${hex(value)} is read from ${place}.`,
-      fields: register && decodeRegister(register, value),
-    });
+    const key = (index << 9) | (value << 1) | Number(write);
+    const words = this.wordings.get(key) ?? describeAccess(this.table.get(index), index, value, write);
+    this.wordings.set(key, words);
+    return trace.add({ layer: 'adapter', kind: 'register', socket: this.socket.index, ...words });
   }
 
   private publish(): void {
