@@ -2,11 +2,30 @@
 import type { TypedApi } from './core/typed.ts';
 import type { SERVICES } from './table.ts';
 
+export { CARD_SPACE } from '../socketservices/handler.ts';
 export { nsToSpeed, speedToNs } from '../socketservices/speed.ts';
 export { type Result, Status, type StatusName } from '../socketservices/status.ts';
-export { formatDuration, formatSize, formatVolts, hex, hexRange, plural } from '../trace/format.ts';
+export {
+  formatDuration,
+  formatMac,
+  formatSize,
+  formatVolts,
+  hex,
+  hexRange,
+  plural,
+} from '../trace/format.ts';
 export type { Json } from '../trace/record.ts';
 export { answerClientInfo } from './advanced/client-list.ts';
+export { type EntryState, EraseQueue } from './bulk/erase-queue.ts';
+export { type MediaAccess, type MediaAccessTable, transferBytes } from './bulk/media-access-table.ts';
+export {
+  finishMtdRequest,
+  type MtdRequest,
+  type MtdWait,
+  readMtdRequest,
+  retryMtdRequest,
+} from './bulk/mtd-request.ts';
+export { PART_TYPE } from './bulk/partitions.ts';
 export { CS_LEVEL } from './client/registration.ts';
 export {
   type ClientCallback,

@@ -3,6 +3,9 @@
  * into the adapter's power table, and a function that declines throws a `Refusal` and changes nothing.
  */
 
+/** A25-A0 reach this far into each of a card's memory spaces. */
+export const CARD_SPACE = 1 << 26;
+
 /** Bits of a socket's interrupt mask, latched changes and live state; also the low byte of an event mask. */
 export const SBM = {
   WP: 0x01,

@@ -4,6 +4,7 @@ import {
   type AdapterInfo,
   type AdapterSettings,
   AS,
+  CARD_SPACE,
   IF,
   IRQ,
   type PageSettings,
@@ -19,8 +20,6 @@ import {
 } from './handler.ts';
 import { SPEED_WAIT, speedToNs } from './speed.ts';
 import { type FailureName, Refusal } from './status.ts';
-
-const CARD_SPACE = 64 * 1024 * 1024;
 
 type Levels = Pick<AdapterInfo, 'activeHigh' | 'activeLow'>;
 type MemoryLimits = NonNullable<WindowInfo['memory']>;

@@ -95,7 +95,7 @@ export const GetClientInfo = defineService({
   rulings: [
     'The client fills in the body and Card Services the low byte of Attributes. If the client answers with a failure, that is the result.',
   ],
-  defaults: { maxLen: 256 },
+  defaults: () => ({ maxLen: 256 }),
   length: ({ maxLen = 0 }) => maxLen,
   run(core, { handle, packet, say }) {
     const client = core.clients.get(handle);

@@ -39,10 +39,21 @@ export function readMtdRequest(packet: Uint8Array): MtdRequest {
   return readPacket(MTD_REQUEST, packet);
 }
 
-/** Ends a request with the result that its client is to get. An MTD returns what this returns. */
-export function finishMtdRequest(packet: Uint8Array, result: StatusName): 'SUCCESS' {
+/** The packet has no room for words, so they travel beside it. */
+const reasons = new WeakMap<Uint8Array, string>();
+
+/**
+ * Ends a request with the result that its client is to get. `reason` is a clause that says why it
+ * failed, for the trace and for typed clients. An MTD returns what this returns.
+ */
+export function finishMtdRequest(packet: Uint8Array, result: StatusName, reason?: string): 'SUCCESS' {
   writePacket(MTD_REQUEST, packet, { mtdStatus: Status[result] });
+  if (reason) reasons.set(packet, reason);
   return 'SUCCESS';
+}
+
+export function reasonGiven(packet: Uint8Array): string | undefined {
+  return reasons.get(packet);
 }
 
 /** Asks for the request again once `wait` is over or `timeoutMs` have passed. An MTD returns what this returns. */

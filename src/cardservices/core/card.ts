@@ -29,8 +29,17 @@ export interface Region {
   readonly jedec: number;
   /** What the CIS says of it; absent for a region that a client set. */
   readonly declared?: DeclaredRegion;
-  /** Absent while the default MTD serves it. */
-  mtd?: { readonly client: Client };
+  /** Only its MTD can reach it (3.6.8), at its addresses less `bias`. */
+  readonly virtual?: boolean;
+  readonly bias?: number;
+  /** As RegisterMTD gave it; absent while the default MTD serves it. */
+  mtd?: {
+    readonly client: Client;
+    readonly mediaId: number;
+    readonly writeErase: 'withoutErase' | 'withErase' | 'reserved' | 'disableableErase';
+    readonly verify: boolean;
+    readonly erase: boolean;
+  };
 }
 
 const DEFAULT_SPEED_NS = 250;

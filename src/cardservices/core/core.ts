@@ -19,6 +19,8 @@ export interface Part {
   cardLost?(card: InsertedCard): void;
   /** A reset has undone a function's settings, or with no slot all of the socket's: put them back. */
   restore?(card: InsertedCard, slot?: Slot): void;
+  /** Some socket's Vcc or Vpp has changed. */
+  powerChanged?(): void;
   /** READY has risen. */
   readyRose?(card: InsertedCard): void;
   /** A card on the I/O interface has asserted STSCHG#. */
@@ -77,6 +79,11 @@ export class Core {
   /** Why a call would get BUSY now, if it would. */
   get busy(): string | undefined {
     return this.asleep ? 'the system is asleep' : this.reason;
+  }
+
+  /** Whether a call, a callback or an interrupt routine is under way. */
+  get entered(): boolean {
+    return this.reason !== undefined || this.notifier.running !== undefined;
   }
 
   /** Runs `body` with the interface closed for `reason`, or open if there is none. */

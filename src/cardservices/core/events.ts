@@ -1,4 +1,5 @@
 import type { StatusName } from '../../socketservices/status.ts';
+import type { MediaAccessTable } from '../bulk/media-access-table.ts';
 
 /** The bits of an event mask (5.37). */
 export const EVENT_MASK = {
@@ -161,7 +162,7 @@ export interface EventExtras {
   buffer?: Uint8Array;
   /** Bytes 0-23 of the request packet. */
   mtdRequest?: Uint8Array;
-  mat?: unknown;
+  mat?: MediaAccessTable;
 }
 
 /** The specification's generic callback arguments (3.4). The function is the high byte of `socket`. */

@@ -14,6 +14,8 @@ export interface Notice extends EventExtras {
   /** Takes the place of the event's usual words in the trace. */
   news?: string;
   detail?: Draft['detail'];
+  /** Shown after the event's own. */
+  fields?: Draft['fields'];
 }
 
 export interface ClientError {
@@ -41,7 +43,16 @@ export class Notifier {
     const { clients, trace } = this.core;
     if (!clients.isRegistered(client)) return Status.SUCCESS;
     const event: EventDeclaration = EVENTS[notice.name];
-    const { name, slot, info = 0, news = event.news, detail, misc: given = 0, ...extras } = notice;
+    const {
+      name,
+      slot,
+      info = 0,
+      news = event.news,
+      detail,
+      fields = [],
+      misc: given = 0,
+      ...extras
+    } = notice;
     if (event.mask && !(maskFor(client, slot) & (1 << EVENT_MASK[event.mask]))) {
       this.skip(client, notice, `its event mask has ${event.mask} off`, '3.3.1.1');
       return Status.SUCCESS;
@@ -61,6 +72,7 @@ export class Notifier {
         { name: 'socket', value: hex(slot?.word ?? 0, 4), direction: 'in' },
         { name: 'info', value: hex(info, 4), direction: 'in' },
         { name: 'misc', value: hex(misc, 4), direction: 'in' },
+        ...fields,
       ],
     };
     return trace.span(draft, (record) => {

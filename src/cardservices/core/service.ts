@@ -43,7 +43,7 @@ export interface Service<
   /** Makes the Pointer argument from a typed call's extra arguments. */
   pointer?(args: In): unknown;
   /** What a typed call takes for a field that is left out, where zero would be useless. */
-  readonly defaults?: Inputs<L>;
+  defaults?(args: In): Inputs<L>;
   /** The ArgLength of a typed call, where the largest or least legal one will not do. */
   length?(args: Inputs<L>): number;
   /**

@@ -12,7 +12,7 @@ import { Refusal } from '../../socketservices/status.ts';
 import { formatVolts } from '../../trace/format.ts';
 import type { SocketPhase, SocketSnapshot } from '../snapshot.ts';
 import type { InsertedCard } from './card.ts';
-import type { Client } from './clients.ts';
+import { type Client, maskFor } from './clients.ts';
 import type { Core } from './core.ts';
 
 export const MAX_FUNCTIONS = 8;
@@ -130,6 +130,7 @@ export class Socket {
     this.set(this.checkPower(supplies));
     if (supplies.vcc === 0) this.poweredOffAt = this.core.host.now;
     this.supplies = supplies;
+    this.core.eachPart((part) => part.powerChanged?.());
   }
 
   powerOff(): void {
@@ -138,9 +139,7 @@ export class Socket {
 
   /** READY can change very often, so it interrupts only while someone wants it (3.5.5). */
   updateInterruptMask(): void {
-    const wanted = (client: Client): boolean =>
-      (client.eventMask & SBM.RDYBSY) !== 0 ||
-      [...client.socketMasks].some(([slot, { mask }]) => slot.socket === this && mask & SBM.RDYBSY);
+    const wanted = (client: Client): boolean => this.slots.some((slot) => maskFor(client, slot) & SBM.RDYBSY);
     const ready =
       this.readyWatchers > 0 || (!(this.muted & SBM.RDYBSY) && this.core.clients.all().some(wanted));
     const mask = this.info.scIntCaps & ((0xff & ~this.muted & ~SBM.RDYBSY) | (ready ? SBM.RDYBSY : 0));

@@ -29,7 +29,7 @@ export function createTypedApi<Services extends readonly Service[]>(
     service: Service,
     given: { handle?: number },
   ): Result<{ handle: number; pointer: unknown }> => {
-    const args = { ...service.defaults, ...given };
+    const args = { ...service.defaults?.(given), ...given };
     const packet = new Uint8Array(lengthOf(service, args));
     try {
       writePacket(service.packet, packet, args);

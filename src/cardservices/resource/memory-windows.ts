@@ -1,5 +1,5 @@
 /** Memory windows: finding room for them, and keeping the adapter in step with them. */
-import { PS, WCH, WS } from '../../socketservices/handler.ts';
+import { CARD_SPACE, PS, WCH, WS } from '../../socketservices/handler.ts';
 import { SPEED_WAIT, speedToNs } from '../../socketservices/speed.ts';
 import { Refusal } from '../../socketservices/status.ts';
 import { formatDuration, formatSize, hex } from '../../trace/format.ts';
@@ -19,7 +19,6 @@ type Limits = NonNullable<HardwareWindow['info']['memory']>;
 
 const PAGE_SIZE = 0x4000;
 const ONE_MEGABYTE = 0x100000;
-const CARD_SPACE = 0x4000000;
 
 export const sharingOf = ({
   shared,
@@ -97,7 +96,7 @@ export class MemoryWindows implements Part {
   open(client: Client, card: InsertedCard, slot: Slot, wish: WindowWish, cardOffset = 0): Window {
     const { core } = this;
     const { base, size, hardware } = this.plan(slot, wish);
-    this.checkOffset(slot.socket, cardOffset);
+    for (const page of hardware.keys()) this.checkOffset(slot.socket, cardOffset + page * PAGE_SIZE);
     this.states.windows.checkRoom();
     core.lifecycle.wake(card);
     const { memory } = core.resources;

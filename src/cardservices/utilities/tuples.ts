@@ -29,19 +29,20 @@ const WALK = {
 };
 const SEARCH = { ...WALK, tupleCode: uint(16, 1, 'out', tupleName), tupleLink: uint(17, 1, 'out') };
 
-function locate(core: Core, args: Values<typeof WALK>): { tuples: RawTuple[]; index: number } {
+function tuplesAt(core: Core, args: Values<typeof WALK>): RawTuple[] {
   const { card, slot } = core.functionAt(args);
-  const corrupt = new Refusal(
-    'BAD_ARGS',
-    'bytes 6-15 are not as GetFirstTuple or GetNextTuple left them, or the CIS has changed since',
-  );
-  if ((args.flags & ~3) !== CURSOR) throw corrupt;
-  const tuples = tuplesFor(card.cis().walk, slot.function);
+  return tuplesFor(card.cis().walk, slot.function);
+}
+
+function locate(tuples: readonly RawTuple[], args: Values<typeof WALK>): number {
   const isThere = (tuple: RawTuple | undefined): boolean =>
     tuple?.offset === args.cisOffset && cursorFlags(tuple) === args.flags;
   const index = isThere(tuples[args.linkOffset]) ? args.linkOffset : tuples.findIndex(isThere);
-  if (index < 0) throw corrupt;
-  return { tuples, index };
+  if (index >= 0) return index;
+  throw new Refusal(
+    'BAD_ARGS',
+    'bytes 6-15 are not as GetFirstTuple or GetNextTuple left them, or the CIS has changed since',
+  );
 }
 
 function search(
@@ -104,8 +105,10 @@ export const GetNextTuple = defineService({
   returns: ['BAD_ARG_LENGTH', 'BAD_ARGS', 'BAD_SOCKET', 'NO_CARD', 'NO_MORE_ITEMS'],
   rulings: ['Bytes 5, 16 and 17 are not read, so one buffer can serve this and GetTupleData in turn.'],
   run(core, call) {
-    const { tuples, index } = locate(core, call.args);
-    return search(tuples, index + 1, call);
+    const tuples = tuplesAt(core, call.args);
+    // A GetFirstTuple that found nothing left no place, and its NO_MORE_ITEMS must repeat.
+    if (call.args.flags === 0) search(tuples, 0, call);
+    return search(tuples, locate(tuples, call.args) + 1, call);
   },
 });
 
@@ -128,11 +131,11 @@ export const GetTupleData = defineService({
   rulings: [
     'Offset 0 is the first byte of the body. TupleDataLen is the whole body, whatever the offset. An offset just at the end gives no data; one beyond it is NO_MORE_ITEMS.',
   ],
-  defaults: { tupleDataMax: LONGEST_BODY },
+  defaults: () => ({ tupleDataMax: LONGEST_BODY }),
   length: ({ tupleDataMax = 0 }) => DATA_AT + tupleDataMax,
   run(core, { args, say }) {
-    const { tuples, index } = locate(core, args);
-    const { code: tupleCode, body } = tuples[index] as RawTuple;
+    const tuples = tuplesAt(core, args);
+    const { code: tupleCode, body } = tuples[locate(tuples, args)] as RawTuple;
     const { tupleOffset, tupleDataMax } = args;
     if (tupleOffset > body.length) {
       throw new Refusal(

@@ -1,0 +1,220 @@
+/** The Media Access Table for adapters that map cards into host memory, for the length of one MTD_REQUEST. */
+import type { Host } from '../../emulator/host.ts';
+import { CARD_SPACE } from '../../socketservices/handler.ts';
+import { Refusal } from '../../socketservices/status.ts';
+import { hex } from '../../trace/format.ts';
+import { type Access, Aperture } from '../core/aperture.ts';
+import type { InsertedCard } from '../core/card.ts';
+import type { Core } from '../core/core.ts';
+import type { MediaAccess, MediaAccessTable } from './media-access-table.ts';
+import { accessFor, Helpers } from './mtd-helpers.ts';
+
+const WINDOW_SIZE = 0x10000;
+const NOWHERE = -1;
+
+export class WindowedMediaAccess implements MediaAccessTable {
+  readonly MATData = { address: 0, remaining: 0, autoIncrement: true };
+  readonly MTDHelperEntry: Helpers;
+  /** The first thing that went wrong. From then on reads give FFh and writes go nowhere. */
+  failure: Refusal | undefined = undefined;
+  private readonly host: Host;
+  private aperture: Aperture | undefined = undefined;
+  private access: Access | undefined = undefined;
+  private hostAddress = 0;
+  private open = true;
+
+  /** `failed` is the result of a request for which no window can be had. */
+  constructor(
+    private readonly core: Core,
+    private readonly card: InsertedCard,
+    private readonly failed: 'READ_FAILURE' | 'WRITE_FAILURE',
+  ) {
+    this.host = core.host;
+    this.MTDHelperEntry = new Helpers(core, card);
+  }
+
+  close(): void {
+    this.open = false;
+    this.MATData.remaining = 0;
+    this.aperture?.close();
+    this.MTDHelperEntry.close();
+  }
+
+  CardSetAddress(address: number, wanted: MediaAccess): number {
+    const { MATData } = this;
+    if (!this.open || !(Number.isInteger(address) && address >= 0 && address < CARD_SPACE)) {
+      this.misuse(`CardSetAddress was given ${hex(address)}, and a card's address lines reach only 64 MB`);
+    }
+    MATData.address = address;
+    MATData.autoIncrement = true;
+    MATData.remaining = this.failure ? 0 : this.map(address, wanted);
+    // After a failure any count will do, if it lets the MTD's loops come to their end.
+    return MATData.remaining || WINDOW_SIZE;
+  }
+
+  CardSetAutoInc(on: boolean): void {
+    this.MATData.autoIncrement = on;
+  }
+
+  CardReadByte(): number {
+    return this.read8(false);
+  }
+
+  CardReadWord(): number {
+    return this.read16(false);
+  }
+
+  CardReadWords(buffer: Uint8Array): void {
+    this.readWords(buffer, false);
+  }
+
+  CardReadByteAI(): number {
+    return this.read8(true);
+  }
+
+  CardReadWordAI(): number {
+    return this.read16(true);
+  }
+
+  CardReadWordsAI(buffer: Uint8Array): void {
+    this.readWords(buffer, true);
+  }
+
+  CardWriteByte(value: number): void {
+    this.write8(value, false);
+  }
+
+  CardWriteWord(value: number): void {
+    this.write16(value, false);
+  }
+
+  CardWriteWords(buffer: Uint8Array): void {
+    this.writeWords(buffer, false);
+  }
+
+  CardWriteByteAI(value: number): void {
+    this.write8(value, true);
+  }
+
+  CardWriteWordAI(value: number): void {
+    this.write16(value, true);
+  }
+
+  CardWriteWordsAI(buffer: Uint8Array): void {
+    this.writeWords(buffer, true);
+  }
+
+  CardCompareByte(value: number): boolean {
+    return this.read8(false) === value;
+  }
+
+  CardCompareByteAI(value: number): boolean {
+    return this.read8(true) === value;
+  }
+
+  CardCompareWords(buffer: Uint8Array): boolean {
+    return this.compareWords(buffer, false);
+  }
+
+  CardCompareWordsAI(buffer: Uint8Array): boolean {
+    return this.compareWords(buffer, true);
+  }
+
+  /** Returns how many bytes are in view from `address`, or 0 if it cannot be mapped. */
+  private map(address: number, wanted: MediaAccess): number {
+    if (this.access?.speed !== wanted.speed || this.access.wide === Boolean(wanted.attribute)) {
+      this.access = accessFor(wanted);
+    }
+    try {
+      this.aperture ??= new Aperture(this.core, this.card, WINDOW_SIZE);
+      this.hostAddress = this.aperture.reach(this.access, address);
+      return this.aperture.base + this.aperture.size - this.hostAddress;
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      this.failure = new Refusal(this.failed, error.message);
+      return 0;
+    }
+  }
+
+  /** The host address of the next cycle. */
+  private next(bytes: number, autoIncrement: boolean): number {
+    const { MATData, hostAddress } = this;
+    if (MATData.remaining < bytes || MATData.autoIncrement !== autoIncrement || hostAddress & (bytes - 1)) {
+      this.misuse(this.brokenRule(bytes, autoIncrement));
+      return NOWHERE;
+    }
+    if (autoIncrement) {
+      this.hostAddress += bytes;
+      MATData.address += bytes;
+      MATData.remaining -= bytes;
+    }
+    return hostAddress;
+  }
+
+  private brokenRule(bytes: number, autoIncrement: boolean): string {
+    if (!this.access) return 'the card was accessed before CardSetAddress';
+    if (this.MATData.autoIncrement !== autoIncrement) {
+      return `a routine ${autoIncrement ? 'with' : 'without'} AI was used with auto-increment ${autoIncrement ? 'off' : 'on'}`;
+    }
+    if (this.hostAddress & (bytes - 1))
+      return `a word was accessed at the odd address ${hex(this.MATData.address)}`;
+    return 'more was transferred than CardSetAddress allowed';
+  }
+
+  private misuse(rule: string): void {
+    if (!this.open) throw new Error('The Media Access Table is valid only during its MTD_REQUEST.');
+    this.failure ??= new Refusal('GENERAL_FAILURE', `the MTD broke a rule of appendix F: ${rule}`);
+    this.MATData.remaining = 0;
+  }
+
+  private read8(autoIncrement: boolean): number {
+    const at = this.next(1, autoIncrement);
+    return at === NOWHERE ? 0xff : this.host.read8(at);
+  }
+
+  private read16(autoIncrement: boolean): number {
+    const at = this.next(2, autoIncrement);
+    return at === NOWHERE ? 0xffff : this.host.read16(at);
+  }
+
+  private write8(value: number, autoIncrement: boolean): void {
+    const at = this.next(1, autoIncrement);
+    if (at !== NOWHERE) this.host.write8(at, value);
+  }
+
+  private write16(value: number, autoIncrement: boolean): void {
+    const at = this.next(2, autoIncrement);
+    if (at !== NOWHERE) this.host.write16(at, value);
+  }
+
+  /** How many bytes of a block to transfer. */
+  private lengthOf(buffer: Uint8Array): number {
+    if (buffer.length & 1) this.misuse('a block of words had an odd number of bytes');
+    return buffer.length & ~1;
+  }
+
+  private readWords(buffer: Uint8Array, autoIncrement: boolean): void {
+    for (let index = 0, end = this.lengthOf(buffer); index < end && !this.failure; index += 2) {
+      const word = this.read16(autoIncrement);
+      buffer[index] = word;
+      buffer[index + 1] = word >> 8;
+    }
+  }
+
+  private writeWords(buffer: Uint8Array, autoIncrement: boolean): void {
+    for (let index = 0, end = this.lengthOf(buffer); index < end && !this.failure; index += 2) {
+      this.write16(wordAt(buffer, index), autoIncrement);
+    }
+  }
+
+  private compareWords(buffer: Uint8Array, autoIncrement: boolean): boolean {
+    for (let index = 0, end = this.lengthOf(buffer); index < end; index += 2) {
+      if (this.read16(autoIncrement) !== wordAt(buffer, index)) return false;
+    }
+    return true;
+  }
+}
+
+function wordAt(buffer: Uint8Array, index: number): number {
+  return (buffer[index] ?? 0) | ((buffer[index + 1] ?? 0) << 8);
+}
