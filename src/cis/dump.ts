@@ -68,21 +68,21 @@ function formOf({ reading, layout, swapped }: Candidate): string {
   return `${reading.form}, ${name}`;
 }
 
+/** Among readings that do not convince, only a reading's more usual layout is tried. */
+function leastUnlikely(candidates: readonly Candidate[]): Candidate | undefined {
+  const usual = candidates.filter((each, index) => each.reading !== candidates[index - 1]?.reading);
+  return usual.sort((a, b) => b.evidence - a.evidence).find(({ bytes }) => couldBeDamagedCis(bytes));
+}
+
 /** The reading that parses best, unless another that differs parses nearly as well. */
-function choose(candidates: Candidate[]): Candidate | undefined {
-  const [best, ...others] = candidates.toSorted((a, b) => b.evidence - a.evidence);
-  if (!best) return undefined;
-  if (best.evidence < CONVINCING) {
-    // Half of the bytes are never thrown away on a hunch: without filler in them, they are packed.
-    const firsts = candidates.filter((each, index) => each.reading !== candidates[index - 1]?.reading);
-    return (
-      firsts.toSorted((a, b) => b.evidence - a.evidence).find(({ bytes }) => couldBeDamagedCis(bytes)) ??
-      candidates[0]
-    );
-  }
-  const rival = others.find(
-    ({ evidence, bytes }) =>
-      evidence >= CONVINCING && 2 * evidence > best.evidence && hexBytes(bytes) !== hexBytes(best.bytes),
+function choose(candidates: readonly Candidate[]): Candidate | undefined {
+  const ranked = candidates.toSorted((a, b) => b.evidence - a.evidence);
+  const best = (ranked[0]?.evidence ?? 0) >= CONVINCING ? ranked[0] : leastUnlikely(candidates);
+  if (!best) return candidates[0];
+  const needed =
+    best.evidence >= CONVINCING ? Math.max(CONVINCING, (best.evidence + 1) / 2) : best.evidence + 1;
+  const rival = ranked.find(
+    ({ evidence, bytes }) => evidence >= needed && hexBytes(bytes) !== hexBytes(best.bytes),
   );
   if (!rival) return best;
   if (formOf(rival) === formOf(best)) throw new DumpError('it holds more than one CIS; give one at a time');
@@ -130,7 +130,7 @@ function read(input: Uint8Array, fileName: string | undefined, layout: Layout | 
     notes.push('These bytes do not look like a CIS. They are read as one because of the file name.');
   }
   return {
-    bytes: bytes.slice(),
+    bytes: Uint8Array.from(bytes),
     ...(reading.common && { common: reading.common }),
     form: formOf(best),
     notes,

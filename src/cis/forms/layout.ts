@@ -53,11 +53,14 @@ const everySecond = (bytes: Uint8Array, parity: number): Uint8Array =>
 
 const isUniform = (bytes: Uint8Array): boolean => bytes.every((byte) => byte === bytes[0]);
 
+const isBlank = (bytes: Uint8Array): boolean =>
+  bytes.every((byte) => byte === CISTPL.NULL || byte === CISTPL.END);
+
 /** No packed CIS has odd bytes that all repeat the even ones, or are all alike. */
 function hasFiller(bytes: Uint8Array): boolean {
   const head = bytes.subarray(0, 64);
   const odd = everySecond(head, 1);
-  if (odd.length < SHORTEST_PATTERN || isUniform(head)) return false;
+  if (odd.length < SHORTEST_PATTERN || isBlank(head)) return false;
   // A very short CIS followed by blank memory has the look of filler too.
   if (isUniform(head.subarray(SHORTEST_PATTERN))) return false;
   return isUniform(odd) || odd.every((byte, index) => byte === head[2 * index]);
@@ -78,6 +81,5 @@ export function possibleLayouts(bytes: Uint8Array): Unpacked[] {
 /** Too damaged to convince, but small, and it begins as a CIS does or is blank as a card without one is. */
 export function couldBeDamagedCis(bytes: Uint8Array): boolean {
   if (bytes.length > SAMPLE_BYTES) return false;
-  const blank = bytes.every((byte) => byte === CISTPL.NULL || byte === CISTPL.END);
-  return blank || (bytes[0] === CISTPL.DEVICE && (bytes[1] ?? 0) < 32);
+  return isBlank(bytes) || (bytes[0] === CISTPL.DEVICE && (bytes[1] ?? 0) < 32);
 }

@@ -1,6 +1,6 @@
 /** Bytes without offsets: plain hex in any spelling, and arrays in source code. */
 import { CISTPL } from '../codes.ts';
-import { parseHexBytes } from '../text.ts';
+import { hex, parseHexBytes } from '../text.ts';
 import { excerpt, type FormReader, Image, lineError, type Reading } from './form.ts';
 import { NOTATIONS } from './notations.ts';
 
@@ -17,7 +17,7 @@ const isNumber = (text: string): boolean => UNMARKED.test(text) || MARKED_HEX.te
 
 /** In source code a bare number is decimal, and in C a leading zero makes it octal. */
 function sourceBytes({ text, line }: Word, octal: boolean): number[] {
-  if (QUOTED.test(text)) return Array.from(text.slice(1, -1).replace(/^\\0$/, '\0'), (c) => c.charCodeAt(0));
+  if (QUOTED.test(text)) return Array.from(text.slice(1, -1), (c) => c.charCodeAt(0));
   const [, prefixed, suffixed] = MARKED_HEX.exec(text) ?? [];
   const digits = prefixed ?? suffixed;
   let value: number | undefined = CISTPL[text.toUpperCase().replace(/^CISTPL_/, '') as keyof typeof CISTPL];
@@ -61,8 +61,17 @@ function withoutComments(lines: readonly string[]): string {
     .replace(COMMENT_OR_STRING, (text) => (text.startsWith('/') ? text.replace(/.+/g, ' ') : text));
 }
 
-const ARRAY = /\{((?:'\\?.'|[^{}'])*)\}/g;
-const ARRAY_WORD = /\[\s*\w+\s*\]\s*=|'\\?.'|[^\s,]+|\n/g;
+const ARRAY = /\{([^{}]*)\}/g;
+const ARRAY_WORD = /\[\s*\w+\s*\]\s*=|[^\s,]+|\n/g;
+
+const CHARACTER_ESCAPES: Readonly<Record<string, string>> = { 0: '\0', t: '\t', n: '\n', r: '\r' };
+
+/** As numbers, so that a quoted brace, comma or space parts nothing. */
+function withoutCharacterLiterals(source: string): string {
+  return source.replace(/'(\\?)(.)'/g, (_, backslash: string, character: string) =>
+    hex(((backslash && CHARACTER_ESCAPES[character]) || character).charCodeAt(0)),
+  );
+}
 
 function arrayReadings(body: string, firstLine: number): Reading[] {
   const words: Word[] = [];
@@ -86,7 +95,7 @@ function arrayReadings(body: string, firstLine: number): Reading[] {
 const MOST_ARRAYS = 16;
 
 export const readArrays: FormReader = (lines) => {
-  const source = withoutComments(lines);
+  const source = withoutCharacterLiterals(withoutComments(lines));
   const readings: Reading[] = [];
   let [line, position] = [0, 0];
   for (const match of source.matchAll(ARRAY)) {
@@ -103,13 +112,13 @@ const LEAD_IN =
   /^(?:[^:=]{0,60}[g-wyz_][^:=]{0,20}[:=]\s*)?(?:(?:\w+\s+)?(\.byte|\.db|dc\.b|defb|db)\s+(?=.*[,'"hx$]))?/i;
 
 function listWords(text: string): string[] {
-  const data = text.replace(/\s\s[|>].*[|<]$/, '').replace(/(^|\s)[#;].*/, '');
+  const data = text.replace(/\s\s[|>].{1,256}[|<]$/, '').replace(/(^|\s)[#;].*/, '');
   const [leadIn = '', directive] = LEAD_IN.exec(data) ?? [];
   const rest = data.slice(leadIn.length);
   if (directive) return rest.match(/"[^"]*"|'[^']*'|[^\s,]+/g) ?? [];
   return rest
-    .replace(/\bb(?=['"])/, '')
-    .split(/[\s,;:\-[\]()"'`]+|(?=\\x)/)
+    .replace(/(?<![\w\\])b(?=['"]\\x)/i, '')
+    .split(/[\s,;:\-[\]()"'`]+|(?=\\x)/i)
     .filter(Boolean);
 }
 

@@ -33,6 +33,7 @@ function given<T>(names: words.Words, fields: object | undefined): [word: string
 
 const flags = (names: words.Words, fields: object | undefined): string =>
   given(names, fields)
+    .filter(([, on]) => on)
     .map(([word]) => ` [${word}]`)
     .join('');
 

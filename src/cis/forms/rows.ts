@@ -1,6 +1,6 @@
 /** Dumps whose lines begin with an offset: xxd, hexdump, od, DEBUG, hex editors and debuggers. */
 import { hex } from '../text.ts';
-import { type FormReader, Image, lineError, type Reading } from './form.ts';
+import { excerpt, type FormReader, Image, lineError, type Reading } from './form.ts';
 import { NOTATIONS, type Notation } from './notations.ts';
 
 /** An optional segment, the offset, what parts it from the data, and the data. */
@@ -122,6 +122,16 @@ function assemble(
   return image.bytes();
 }
 
+/** No offset follows the last row to show that it was read whole, so look for numbers after a bad one. */
+function refuseDamagedEnd({ line, words }: Row, width: number): void {
+  const fits = (word = ''): boolean => bare(word).length === width && /^[0-9a-f]+$/i.test(bare(word));
+  const bad = words.findIndex((word) => !fits(word));
+  const word = words[bad] ?? '';
+  if (word.length === width && /^[0-9a-f]*[g-z][0-9a-f]*$/i.test(word) && fits(words[bad + 1]) && width > 1) {
+    throw lineError(line, `${excerpt(word)} is not hex`);
+  }
+}
+
 export const readRows: FormReader = (lines) => {
   const rows = findRows(lines);
   const [first] = rows;
@@ -146,7 +156,10 @@ export const readRows: FormReader = (lines) => {
   }
   // Without a colon or a zero to begin with, the first column may be data like the rest.
   const certain = first.marked || start === 0;
-  if (readings.length > 0) return certain || rows.length > 1 ? readings : [];
+  if (readings.length > 0) {
+    refuseDamagedEnd(rows.at(-1) ?? first, width);
+    return certain || rows.length > 1 ? readings : [];
+  }
   if (!certain) return [];
   const furthest = failures.sort((a, b) => b.line - a.line)[0];
   throw furthest

@@ -29,6 +29,8 @@ export interface Codec<T> {
   read(reader: Reader): T;
   write(writer: Writer, value: T): void;
   show(value: T): string;
+  /** How the JSON form spells a value, where that is not the value itself. */
+  spell?(value: T): string | number;
   /** What was read before the body ran out is worth keeping, as with a list. */
   readonly keepsPartial?: true;
 }

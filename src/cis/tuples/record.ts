@@ -30,11 +30,8 @@ export interface RecordCodec<T> extends Codec<T> {
 }
 
 function editable<T>(codec: Codec<T>): (value: T) => Pick<FieldNode, 'value'> {
-  return (value) => {
-    if (typeof value === 'object') return {};
-    const spelled = z.safeEncode(codec.schema, value).data;
-    return typeof spelled === 'string' || typeof spelled === 'number' ? { value: spelled } : {};
-  };
+  return (value) =>
+    typeof value === 'string' || typeof value === 'number' ? { value: codec.spell?.(value) ?? value } : {};
 }
 
 export function field<T>(label: string, codec: Codec<T>, fallback?: T): Member<T> {

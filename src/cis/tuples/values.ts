@@ -17,9 +17,7 @@ function toNumber(spelled: string | number): number {
 }
 
 /** JSON has no hex, so a whole number may also be a string. */
-export function integerSchema(
-  spell: (value: number) => string | number = (value) => value,
-): z.ZodType<number> {
+function integerSchema(spell: (value: number) => string | number = (value) => value): z.ZodType<number> {
   return z.codec(numberOrHex, wholeNumber, { decode: toNumber, encode: spell });
 }
 
@@ -38,7 +36,7 @@ export function hexUint(
   width: Width,
   digits = typeof width === 'number' ? Math.ceil(width / 4) : 2,
 ): Codec<number> {
-  return { ...uint(width, (value) => hex(value, digits)), schema: integerSchema(spellHex) };
+  return { ...uint(width, (value) => hex(value, digits)), schema: integerSchema(spellHex), spell: spellHex };
 }
 
 /** A number that is stored as `value / unit - less`. */
@@ -67,9 +65,11 @@ export function choice(
   const table: Readonly<Record<string, number>> = Array.isArray(names)
     ? Object.fromEntries(names.map((name, code) => [name, code]))
     : names;
+  const spell = (code: number): string | number => nameIn(table, code) ?? code;
   const error = `expected a number or one of ${Object.keys(table).join(', ')}`;
   return {
     ...uint(width, (code) => nameIn(table, code) ?? hex(code)),
+    spell,
     schema: z.codec(
       z.union([z.enum(Object.keys(table), { error }), wholeNumber, z.string().regex(HEX_NUMBER, error)], {
         error,
@@ -77,7 +77,7 @@ export function choice(
       wholeNumber,
       {
         decode: (spelled) => table[spelled] ?? toNumber(spelled),
-        encode: (code) => nameIn(table, code) ?? code,
+        encode: spell,
       },
     ),
   };
