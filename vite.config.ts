@@ -16,7 +16,7 @@ const PACKAGE_CHECK = 'test/package.test.ts';
 function tests(mode: string): ViteUserConfig['test'] {
   if (mode === 'package') return { include: [PACKAGE_CHECK], testTimeout: 120_000, hookTimeout: 600_000 };
   return {
-    include: ['test/**/*.test.ts'],
+    include: [mode === 'screenshot' ? 'scripts/screenshot.ts' : 'test/**/*.test.ts'],
     exclude: [PACKAGE_CHECK],
     globalSetup: 'test/support/setup.ts',
     testTimeout: 60_000,
