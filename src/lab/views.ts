@@ -5,6 +5,9 @@ import type {
   ResourceSnapshot,
   SocketSnapshot,
 } from '../cardservices/snapshot.ts';
+import type { AtaState } from '../drivers/ata.ts';
+import type { EthernetState } from '../drivers/ethernet.ts';
+import type { SerialState } from '../drivers/serial.ts';
 import type { CardState, IrqsState, PinsState, RegistersState } from '../trace/state.ts';
 
 export type { SocketPhase, SocketSnapshot } from '../cardservices/snapshot.ts';
@@ -20,6 +23,9 @@ export interface TraceState {
   [key: `cs.socket.${number}`]: SocketSnapshot;
   [key: `cs.cis.${number}`]: CisSnapshot | null;
   [key: `driver.${string}`]: unknown;
+  'driver.serial': { devices: readonly SerialState[] } | null;
+  'driver.ethernet': { devices: readonly EthernetState[] } | null;
+  'driver.ata': { devices: readonly AtaState[] } | null;
   'host.irqs': IrqsState;
   'cs.clients': readonly ClientSnapshot[];
   'cs.resources': readonly ResourceSnapshot[];

@@ -13,7 +13,7 @@ export function rig(...cards) {
   const { trace } = machine;
   const state = (key) =>
     (trace.records.findLast((record) => key in (record.state ?? {}))?.state ?? trace.baseline)[key];
-  const settle = () => expect(machine.settle(seconds(20))).toBe(true);
+  const settle = (which = machine) => expect(which.settle(seconds(20))).toBe(true);
   const emptyPool = state('cs.resources');
   const bench = {
     machine,
