@@ -4,11 +4,12 @@ import { stockCard } from '../src/lab/cards/stock.ts';
 import { ATTRIBUTE, COMMON, rig } from '../test/emulator/rig.ts';
 import { bestTimes, type Figure } from './harness.ts';
 
-const WORDS = 0x2000;
+const WORDS = 256;
+const ROUNDS = 1000;
 
 export default function devices(): Figure[] {
   const { hw, host, set, mapMemory } = rig(stockCard('flash-intel-4m'), { trace: 'calls' });
-  mapMemory(0, COMMON, { size: 2 * WORDS, card: 0x20000 });
+  mapMemory(0, COMMON, { card: 0x20000 });
   set(0x02, 0x9a);
 
   const emulatedMs: Record<string, number> = {};
@@ -27,9 +28,8 @@ export default function devices(): Figure[] {
       if (host.read16(COMMON + offset) !== 0x8080) throw new Error('The flash did not finish programming.');
     },
   };
-  const best = bestTimes(
-    Object.fromEntries(Object.entries(steps).map(([name, step]) => [name, job(name, step)])),
-  );
+  const jobs = Object.entries(steps).map(([name, step]) => [name, job(name, step)]);
+  const best = bestTimes<string>(Object.fromEntries(jobs), ROUNDS);
   return Object.entries(best).map(([name, ms]) => ({
     name,
     value: (emulatedMs[name] ?? 0) / ms,

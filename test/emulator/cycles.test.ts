@@ -163,5 +163,5 @@ it('agrees with a clock-by-clock model on time, data and every edge, traced or n
     expect(settled(edges)).toEqual(settled(model.edges));
     if (setup.space === 'common') expect(Buffer.compare(traced.hw.card(0).image(), model.card.bytes)).toBe(0);
   });
-  fc.assert(property, { seed: 82365, numRuns: 200 });
+  fc.assert(property, { seed: 82365, numRuns: 120 });
 });

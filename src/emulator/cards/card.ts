@@ -60,7 +60,7 @@ export class Card {
   readonly io: IoInterface;
   /** Whether it has the right power and has finished its reset, and so answers cycles. */
   usable = false;
-  protected readonly wiring: Wiring = new Wiring((brief) => this.refresh(brief));
+  protected readonly wiring: Wiring = new Wiring((brief) => this.busyChanged(brief));
   private readonly hasSwitch: boolean;
   private readonly readyNs: number;
   private readonly parts: readonly Part[];
@@ -238,12 +238,15 @@ export class Card {
     if (tile && !this.wiring.writeProtected) tile.device.write(decoded - tile.offset, value, lanes);
   }
 
+  private get ready(): boolean {
+    return this.initialised && !this.softResetting && !this.wiring.busy;
+  }
+
   /** BVD1, BVD2, READY and WP as the memory interface shows them. */
   private get status(): number {
     const { batteryLevel, wiring } = this;
     const battery = batteryLevel === 'dead' ? 0 : batteryLevel === 'low' ? PRR.BVD1 : PRR.BVD1 | PRR.BVD2;
-    const ready = this.initialised && !this.softResetting && !wiring.busy;
-    return battery | (ready ? PRR.READY : 0) | (wiring.writeProtected ? PRR.WP : 0);
+    return battery | (this.ready ? PRR.READY : 0) | (wiring.writeProtected ? PRR.WP : 0);
   }
 
   private enterReset(): void {
@@ -276,7 +279,17 @@ export class Card {
     for (const part of this.parts) if (part !== only) part.reset?.();
   }
 
-  private refresh(brief = false): void {
+  /** Flash comes here twice for every word that it programs. */
+  private busyChanged(brief: boolean): void {
+    if (!brief || this.io.active) {
+      this.refresh();
+      return;
+    }
+    this.lastStatus = (this.lastStatus & ~PRR.READY) | (this.ready ? PRR.READY : 0);
+    this.wiring.slot?.readyMovedBriefly(this.ready ? 1 : 0);
+  }
+
+  private refresh(): void {
     const { slot } = this.wiring;
     if (!slot) return;
     const usable = this.initialised && !this.accessTimer.armed;
@@ -287,6 +300,6 @@ export class Card {
     const { status } = this;
     for (const each of this.io.functions) each.statusMoved(status ^ this.lastStatus);
     this.lastStatus = status;
-    slot.pinsChanged(brief);
+    slot.pinsChanged();
   }
 }

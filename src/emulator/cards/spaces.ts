@@ -13,6 +13,10 @@ function addressMask(size: number): number {
 export class CommonMemory {
   readonly size: number;
   readonly mask: number;
+  // Cycles come in streaks to one device.
+  private last: Tile | undefined = undefined;
+  private lastStart = 0;
+  private lastEnd = 0;
 
   constructor(readonly tiles: readonly Tile[]) {
     let end = 0;
@@ -27,10 +31,12 @@ export class CommonMemory {
 
   /** `address` is already masked. */
   tileAt(address: number): Tile | undefined {
-    for (const tile of this.tiles) {
-      if (address >= tile.offset && address < tile.offset + tile.device.size) return tile;
-    }
-    return undefined;
+    if (address >= this.lastStart && address < this.lastEnd) return this.last;
+    const tile = this.tiles.find(({ offset, device }) => address >= offset && address < offset + device.size);
+    this.last = tile;
+    this.lastStart = tile?.offset ?? 0;
+    this.lastEnd = tile ? tile.offset + tile.device.size : 0;
+    return tile;
   }
 
   peek(address: number): number {

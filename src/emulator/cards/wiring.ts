@@ -1,4 +1,5 @@
 import type { Json } from '../../trace/record.ts';
+import type { Level } from '../../trace/state.ts';
 import type { Clock, Timer } from '../clock.ts';
 import type { BusyLine, CardLink, CardTimer, Note } from './device.ts';
 
@@ -7,7 +8,9 @@ export interface Slot {
   readonly clock: Clock;
   readonly index: number;
   /** One of the card's output pins may have moved. */
-  pinsChanged(brief: boolean): void;
+  pinsChanged(): void;
+  /** READY stands at this level after a brief hold began or ended, and no other pin has moved. */
+  readyMovedBriefly(level: Level): void;
   /** What the card answers has changed, so short cuts to its memory are stale. */
   remap(): void;
   fault(name: string, text: string): void;
@@ -88,7 +91,7 @@ export class Wiring implements CardLink {
         if (busy === line.busy || !this.vcc) return;
         line.busy = busy;
         this.holds += busy ? 1 : -1;
-        this.busyChanged(brief);
+        if (!brief || this.holds === (busy ? 1 : 0)) this.busyChanged(brief);
       },
     };
   }

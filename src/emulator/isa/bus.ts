@@ -21,8 +21,9 @@ export class Bus {
   /** Tells the CPU that any page it holds is stale. */
   onRemap = (): void => {};
   private readonly devices: BusDevice[] = [];
-  private readonly pages = new Map<number, Target>();
-  private readonly ports = new Map<number, Target>();
+  private readonly targets = new Map<number, Target>();
+  private last: Target | undefined = undefined;
+  private lastKey = 0;
   private readonly open = { memory: new PlainTarget('memory'), io: new PlainTarget('io') };
   private readonly faults: Faults;
 
@@ -37,9 +38,9 @@ export class Bus {
 
   /** Forgets who answers what. */
   remap(): void {
-    for (const page of this.pages.keys()) if (page < PAGES) this.directPages[page] = undefined;
-    this.pages.clear();
-    this.ports.clear();
+    for (const key of this.targets.keys()) if (key >= 0 && key < PAGES) this.directPages[key] = undefined;
+    this.targets.clear();
+    this.last = undefined;
     this.onRemap();
   }
 
@@ -76,20 +77,22 @@ export class Bus {
   }
 
   private targetAt(space: HostSpace, address: number): Target {
-    if (space === 'io') return this.ports.get(address) ?? this.decodePort(address);
-    return this.pages.get(address >>> PAGE_BITS) ?? this.decodePage(address >>> PAGE_BITS);
-  }
-
-  private decodePort(port: number): Target {
-    const target = this.decode('io', port);
-    this.ports.set(port, target);
+    // Ports take the negative keys.
+    const key = space === 'io' ? ~address : address >>> PAGE_BITS;
+    if (key === this.lastKey && this.last) return this.last;
+    let target = this.targets.get(key);
+    if (!target) {
+      target = space === 'io' ? this.decode(space, address) : this.decodePage(key);
+      this.targets.set(key, target);
+    }
+    this.lastKey = key;
+    this.last = target;
     return target;
   }
 
   private decodePage(page: number): Target {
     const address = (page << PAGE_BITS) >>> 0;
     const target = this.decode('memory', address);
-    this.pages.set(page, target);
     if (page < PAGES) this.directPages[page] = target.directPage?.(address);
     return target;
   }

@@ -125,7 +125,7 @@ export class Cpu implements Host {
 
   private access(space: HostSpace, address: number, word: boolean, write: boolean, value: number): number {
     if (space === 'io') checkBelow('port', address, 0x10000);
-    else checkBelow('host address', address, 2 ** 32);
+    else if (address >>> 0 !== address) checkBelow('host address', address, 2 ** 32);
     const data = word
       ? this.bus.word(space, address, write, value)
       : this.bus.byte(space, address, write, value);

@@ -97,7 +97,7 @@ export class Socket implements Slot {
     this.contactStep = 0;
     this.contactTimer.start(SOCKET_TIMING.cd1Mates.ns);
     this.apply(this.drive);
-    this.pinsChanged(false);
+    this.pinsChanged();
   }
 
   eject(): void {
@@ -108,7 +108,7 @@ export class Socket implements Slot {
     this.contactStep = INSERTION.length;
     this.openContacts = BOTH_CD;
     card?.disconnect();
-    this.pinsChanged(false);
+    this.pinsChanged();
     this.apply(this.drive);
     this.remap();
   }
@@ -137,15 +137,25 @@ export class Socket implements Slot {
     this.faults.report(name, () => text);
   }
 
-  pinsChanged(brief: boolean): void {
+  pinsChanged(): void {
     // An edge may cut the power and so move other pins: sense again after each.
     for (let moved = this.sense() ^ this.levels; moved; moved = this.sense() ^ this.levels) {
-      const pin = moved === SENSED.ready ? 'ready' : SENSED_PINS.find((each) => moved & SENSED[each]);
-      if (pin) this.move(pin, brief);
+      const pin = SENSED_PINS.find((each) => moved & SENSED[each]);
+      if (pin) this.move(pin);
     }
     // A long hold on READY that begins during a brief one is no new edge, but the trace must show it.
-    if (!brief && this.level('ready') !== this.recorder.state.ready)
-      this.record('ready', this.level('ready'), false);
+    if (!this.level('ready') && this.recorder.state.ready) this.record('ready', 0, false);
+  }
+
+  readyMovedBriefly(level: Level): void {
+    if (((this.levels & PRR.READY) !== 0) === (level === 1)) return;
+    if (!this.recorder.state.ready) {
+      this.pinsChanged();
+      return;
+    }
+    this.levels ^= PRR.READY;
+    this.clock.trace.cycles?.addReadyEdge(this.clock.now, this.index, level);
+    this.controller.pinMoved('ready', level, 'brief');
   }
 
   private sense(): number {
@@ -154,16 +164,15 @@ export class Socket implements Slot {
     return this.openContacts | card.pins | (card.volts.includes(33) ? 0 : SENSED.vs1);
   }
 
-  private move(pin: SensedPin, brief: boolean): void {
-    const { trace, now } = this.clock;
+  private move(pin: SensedPin): void {
+    if (pin === 'ready' && this.recorder.state.ready && !this.level(pin)) {
+      this.readyMovedBriefly(1);
+      return;
+    }
+    const { trace } = this.clock;
     const wasSeated = this.seated;
     this.levels ^= SENSED[pin];
     const level = this.level(pin);
-    if (pin === 'ready' && this.recorder.state.ready === 1 && (brief || level === 1)) {
-      trace.cycles?.addReadyEdge(now, this.index, level);
-      this.controller.pinMoved(pin, level, 'brief');
-      return;
-    }
     const seats = this.seated !== wasSeated && this.contactStep === INSERTION.length;
     const kind = SENSED[pin] & BOTH_CD && !seats ? 'minor' : 'plain';
     trace.within(this.record(pin, level, seats), () => this.controller.pinMoved(pin, level, kind));
@@ -194,7 +203,7 @@ export class Socket implements Slot {
     if (!step) return;
     if (next) this.contactTimer.start(next.at - step.at);
     this.openContacts ^= step.bit;
-    this.pinsChanged(false);
+    this.pinsChanged();
   }
 
   private applySupplies({ vcc, ...asked }: Drive): void {

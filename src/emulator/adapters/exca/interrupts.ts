@@ -20,6 +20,8 @@ const wired = (irq: number): number => ((IRQ_PINS >> irq) & 1 ? irq : 0);
 export class ExcaInterrupts {
   /** The Card Status Change register. */
   flags = 0;
+  /** Whether READY or IREQ# can do anything, so that the many brief edges are dismissed cheaply. */
+  private watchesReady = false;
   private readonly statusOutput: IrqOutput;
   private readonly cardOutput: IrqOutput;
 
@@ -33,6 +35,7 @@ export class ExcaInterrupts {
   }
 
   pinMoved(pin: SensedPin, level: Level, kind: EdgeKind): void {
+    if (kind === 'brief' && !this.watchesReady) return;
     const change = this.changeFor(pin, level);
     if (change) this.latch(change, kind);
     if (pin === 'ready') this.steerCard();
@@ -52,6 +55,7 @@ export class ExcaInterrupts {
   steer(): void {
     // A source that is not enabled reads 0.
     this.flags &= this.file.byte(CHANGE_CONFIG.index);
+    this.watchesReady = this.file.field(CHANGE_CONFIG, 'ready') + this.file.field(CONTROL, 'io') > 0;
     this.move(this.statusOutput, this.statusLine(), 'status-change');
     this.steerCard();
   }
@@ -66,10 +70,10 @@ export class ExcaInterrupts {
   }
 
   private latch(change: Change, kind: EdgeKind): void {
-    const what = change.name.toLowerCase();
     const obstacle = this.obstacle(change);
+    if (obstacle && kind === 'brief') return;
+    const what = change.name.toLowerCase();
     if (obstacle) {
-      if (kind === 'brief') return;
       const detail = kind === 'minor' ? 'pins' : 'calls';
       this.note('skip', detail, `No new ${what}`, `The adapter does not latch this ${what}: ${obstacle}.`);
       return;

@@ -41,8 +41,10 @@ interface WindowSettings extends Pace {
 class Window implements Target {
   readonly name: string;
   readonly drivesBus: boolean;
-  /** The last shape of each width, lane and direction, with the device timing that it was made for. */
-  private readonly shapes: ({ shape: CycleShape; speedNs: number; waitNs: number } | undefined)[] = [];
+  /** The last shape of each width, lane and direction, with the device that it was made for. */
+  private readonly shapes: ({ shape: CycleShape; timing: DeviceTiming } | undefined)[] = new Array(12).fill(
+    undefined,
+  );
 
   constructor(
     private readonly socket: Socket,
@@ -63,18 +65,16 @@ class Window implements Target {
 
   shape(address: number, lanes: Lanes, write: boolean): CycleShape {
     const { settings } = this;
-    const reaches = this.drivesBus && !(write && settings.writeProtect);
-    const timing: DeviceTiming = reaches
-      ? deviceTiming(this.socket, settings.space, this.cardAddress(address))
-      : {};
-    const { speedNs = 0, waitNs = 0 } = timing;
+    const timing = deviceTiming(this.socket, settings.space, this.cardAddress(address));
     const wide = this.is16Bit(address);
     const slot = lanes * 4 + (wide ? 2 : 0) + (write ? 1 : 0);
     const last = this.shapes[slot];
-    if (last?.speedNs === speedNs && last.waitNs === waitNs) return last.shape;
+    if (last?.timing === timing) return last.shape;
+    const reaches = this.drivesBus && !(write && settings.writeProtect);
+    const { speedNs = 0, waitNs = 0 } = reaches ? timing : {};
     const socket = reaches ? this.socket.index : null;
     const shape = isaCycle({ ...settings, wide, socket, write, lanes, speedNs, waitNs });
-    this.shapes[slot] = { shape, speedNs, waitNs };
+    this.shapes[slot] = { shape, timing };
     return shape;
   }
 
