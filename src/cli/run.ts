@@ -52,8 +52,8 @@ function shown(trace: Trace, detail: Detail): TraceRecord[] {
 
 function row({ id, time, layer, kind, name, text, socket, client, status, section }: TraceRecord): string {
   const who = layer === 'client' && client ? client : LAYER_NAMES[layer];
-  const label = kind === 'call' || kind === 'callback' ? `${name}: ` : kind === 'fault' ? `${name}! ` : '';
-  const outcome = status && !text.includes(status) ? ` [${status}]` : '';
+  const label = kind === 'call' || kind === 'callback' ? `${name}: ` : kind === 'fault' ? 'FAULT: ' : '';
+  const outcome = status && status !== 'SUCCESS' && !text.includes(status) ? ` [${status}]` : '';
   const rule = section && (kind !== 'call' || status !== 'SUCCESS') ? ` (${section})` : '';
   const columns = [
     String(id).padStart(6),

@@ -113,7 +113,7 @@ export class Player {
         return run(record);
       } catch (error) {
         // By now it may have done part of its work, so its failure belongs to the story and must replay.
-        const reason = error instanceof Error ? error.message : String(error);
+        const reason = (error instanceof Error ? error.message : String(error)).replace(/\s+/g, ' ');
         trace.add({ layer: 'user', kind: 'fault', name: 'Failed', text: reason });
         return { ok: false, reason };
       }

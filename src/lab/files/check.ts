@@ -60,13 +60,17 @@ function expectation(issue: z.core.$ZodRawIssue): string | undefined {
   }
 }
 
+function isOfAnotherType(issue: Issue): boolean {
+  if (issue.path.length > 0) return false;
+  if (issue.code !== 'invalid_union') return issue.code === 'invalid_type';
+  return issue.errors.every((issues) => issues.some(isOfAnotherType));
+}
+
 /** Of a union's alternatives, only the one of the value's own type has anything useful to say. */
 function flatten(issue: Issue): Issue[] {
   if (issue.code === 'invalid_key') return issue.issues.map((inner) => ({ ...inner, path: issue.path }));
   if (issue.code !== 'invalid_union') return [issue];
-  const near = issue.errors.filter(
-    (issues) => !issues.some((inner) => inner.code === 'invalid_type' && inner.path.length === 0),
-  );
+  const near = issue.errors.filter((issues) => !issues.some(isOfAnotherType));
   const only = near.length === 1 ? near[0] : undefined;
   return only?.flatMap((inner) => flatten({ ...inner, path: [...issue.path, ...inner.path] })) ?? [issue];
 }

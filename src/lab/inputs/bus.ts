@@ -1,7 +1,7 @@
 // Bus cycles run by hand, as from a debugger's prompt. They need no software in the machine.
 import { z } from 'zod';
 import type { Host } from '../../emulator/host.ts';
-import { hex, plural } from '../../trace/format.ts';
+import { hex, hexRange, plural } from '../../trace/format.ts';
 import type { Draft } from '../../trace/record.ts';
 import { LabError } from '../files/errors.ts';
 import { integer } from '../files/values.ts';
@@ -40,8 +40,10 @@ function spoken(values: readonly number[], bits: number): string {
     : list(values, bits);
 }
 
-function placeOf({ space, start }: Accesses): string {
-  return space === 'port' ? `port ${hex(start)}` : `memory at ${hex(start)}`;
+function placeOf({ space, start, step }: Accesses, length: number): string {
+  if (space === 'memory') return `memory at ${hex(start)}`;
+  const span = step * (length - 1);
+  return span ? `ports ${hexRange(start, span + 1)}` : `port ${hex(start)}`;
 }
 
 function note(record: Draft, accesses: Accesses, values: readonly number[]): void {
@@ -63,7 +65,7 @@ function reading(host: Host, accesses: Accesses, length: number): Action {
     says: { name: `${space === 'port' ? 'In' : 'Read'} ${hex(start)}`, text: '' },
     run(record) {
       const values = Array.from({ length }, (_, index) => host[method](start + index * step));
-      record.text = `You read ${spoken(values, width)} from ${placeOf(accesses)}.`;
+      record.text = `You read ${spoken(values, width)} from ${placeOf(accesses, values.length)}.`;
       note(record, accesses, values);
       return values;
     },
@@ -80,7 +82,7 @@ function writing(host: Host, accesses: Accesses, given: number | number[]): Acti
   return {
     says: {
       name: `${space === 'port' ? 'Out' : 'Write'} ${hex(start)}`,
-      text: `You write ${spoken(values, width)} to ${placeOf(accesses)}.`,
+      text: `You write ${spoken(values, width)} to ${placeOf(accesses, values.length)}.`,
     },
     run(record) {
       note(record, accesses, values);

@@ -5,6 +5,8 @@ import { createTypedApi } from '../../cardservices/core/typed.ts';
 import type { FlagPart, Layout, Shape } from '../../cardservices/packet/field.ts';
 import { SERVICES } from '../../cardservices/table.ts';
 import { hex } from '../../trace/format.ts';
+import type { Draft } from '../../trace/record.ts';
+import type { Trace } from '../../trace/trace.ts';
 import { check, quote } from '../files/check.ts';
 import { LabError, within } from '../files/errors.ts';
 import { bytes, integer, itemName } from '../files/values.ts';
@@ -120,6 +122,14 @@ function rehearse(service: Service, args: Values): void {
   }
 }
 
+/** Makes a call, and puts what Card Services said of it into the input's own sentence. */
+function quoting<T>(trace: Trace, record: Draft, makeCall: () => T): T {
+  const id = trace.nextId;
+  const result = makeCall();
+  record.text += ` ${trace.get(id)?.text ?? ''}`;
+  return result;
+}
+
 export const call = defineInput('call', {
   summary: 'Calls a Card Services service with named fields. A field that is left out is zero.',
   physical: false,
@@ -130,7 +140,7 @@ export const call = defineInput('call', {
     buffer,
     keep,
     as: itemName
-      .default('you')
+      .default('by-hand')
       .describe('What the trace calls the caller, and any client that it registers.'),
   },
   prepare({ service: name, args: given, from, buffer, keep, as }, bench) {
@@ -142,7 +152,9 @@ export const call = defineInput('call', {
     return {
       says: { name: `Call ${name}`, text: `You call ${name}.` },
       run(record) {
-        const { pointer: _pointer, ...result } = methodOf(api, service)(args);
+        const { pointer: _pointer, ...result } = quoting(bench.hardware.trace, record, () =>
+          methodOf(api, service)(args),
+        );
         if (keep !== undefined) bench.kept.set(keep, result.ok ? result : undefined);
         record.fields = resultFields({ status: result.status, buffer });
         return buffer ? { ...result, buffer } : result;
@@ -175,7 +187,9 @@ export const rawCall = defineInput('raw-call', {
     return {
       says: { name: `Call ${name}`, text: `You call ${name} with a packet of your own.` },
       run(record) {
-        const { pointer: _pointer, ...reply } = machine.cardServices(code, handle, pointer, packet);
+        const { pointer: _pointer, ...reply } = quoting(machine.trace, record, () =>
+          machine.cardServices(code, handle, pointer, packet),
+        );
         if (keep !== undefined) bench.kept.set(keep, reply.status === 0 ? reply : undefined);
         record.fields = resultFields({ packet, buffer });
         return { ...reply, packet, ...(buffer && { buffer }) };

@@ -27,13 +27,14 @@ export interface Action {
   run(record: Draft): unknown;
 }
 
-const timing = {
+const common = {
   at: duration.optional().describe('When, counted from the start.'),
   after: duration.optional().describe('When, counted from the input before.'),
+  note: z.string().optional().describe('A comment for whoever reads the file.'),
 };
 
 type InputSchema<Verb extends string, Shape extends z.ZodRawShape> = z.ZodObject<
-  typeof timing & { do: z.ZodLiteral<Verb> } & Shape,
+  typeof common & { do: z.ZodLiteral<Verb> } & Shape,
   z.core.$strict
 >;
 
@@ -55,7 +56,7 @@ export function defineInput<Verb extends string, Shape extends z.ZodRawShape>(
     prepare(input: z.output<InputSchema<Verb, Shape>>, bench: Bench): Action;
   },
 ): InputKind<InputSchema<Verb, Shape>> {
-  const shape = { ...timing, do: z.literal(verb), ...declaration.fields };
+  const shape = { ...common, do: z.literal(verb), ...declaration.fields };
   const schema: InputSchema<Verb, Shape> = z.strictObject(shape).describe(declaration.summary);
   return {
     verb,
