@@ -6,7 +6,7 @@ import { SOCKET_TIMING } from '../../src/emulator/socket/timing.ts';
 import { formatDuration } from '../../src/trace/format.ts';
 
 it('lists each timing in the manual, with its value and its basis', () => {
-  const page = readFileSync(new URL('../../docs/timing.md', import.meta.url), 'utf8');
+  const page = readFileSync(new URL('../../docs/timing.md', import.meta.url), 'utf8').replace(/ +/g, ' ');
   for (const [name, { ns, basis }] of Object.entries({ ...ISA_TIMING, ...CARD_TIMING, ...SOCKET_TIMING })) {
     expect(page).toContain(`| \`${name}\` | ${formatDuration(ns)} | ${basis} |`);
   }

@@ -1,3 +1,4 @@
+import type { IrqsState } from '../../trace/state.ts';
 import type { Trace } from '../../trace/trace.ts';
 
 export const IRQ_COUNT = 16;
@@ -13,8 +14,7 @@ export interface IrqOutput {
 
 /** The bus's interrupt request lines. A line is high while any output holds it so. */
 export class IrqLines {
-  /** Bit n is set while IRQ n is high. */
-  levels = 0;
+  private levels: IrqsState = 0;
   readonly watchers = new Set<IrqWatcher>();
   private readonly outputs: IrqOutput[] = [];
 
