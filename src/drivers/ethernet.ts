@@ -1,4 +1,7 @@
-/** Sends and receives frames on an NE2000. It configures its card the older way: it reads the tuples itself, and asks for one resource at a time. */
+/**
+ * Sends and receives frames on an NE2000. It configures its card the older way: it reads the tuples
+ * itself, and asks for one resource at a time.
+ */
 import { z } from 'zod';
 import { formatMac, hex } from '../cardservices/client-api.ts';
 import type { RawTuple } from '../cis/chain.ts';
@@ -45,6 +48,7 @@ const FRAME = { header: 14, least: 60, payload: 1500, crc: 4 } as const;
 /** IEEE 802's EtherType for local experiments. */
 const ETHER_TYPE = [0x88, 0xb5];
 const FRAMES_SHOWN = 16;
+const LOGGED_CHARACTERS = 40;
 
 type Frame = {
   readonly direction: 'sent' | 'received';
@@ -262,11 +266,9 @@ class Interface extends Device {
       ...frame.slice(FRAME.header, frame.findLastIndex((byte) => byte !== 0) + 1),
     );
     this.frames = [...this.frames, { direction, from, to, length: frame.length, text }].slice(-FRAMES_SHOWN);
-    this.context.log(
-      direction === 'sent'
-        ? `Sent ${frame.length} bytes to ${to}.`
-        : `Received ${frame.length} bytes from ${from}.`,
-    );
+    const start = text.length > LOGGED_CHARACTERS ? `${text.slice(0, LOGGED_CHARACTERS)}...` : text;
+    const [verb, peer] = direction === 'sent' ? ['Sent', `to ${to}`] : ['Received', `from ${from}`];
+    this.context.log(`${verb} ${frame.length} bytes ${peer}: "${start.replace(/[^ -~]/g, '.')}".`);
     this.context.publish();
   }
 

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { Status } from '../../src/cardservices/client-api.ts';
 import { ms, us } from '../../src/emulator/host.ts';
 import { rig } from './devices.ts';
 
@@ -52,6 +53,15 @@ describe('the ATA driver', () => {
       [0, 0, 0],
       [72, 105, 0],
     ]);
+  });
+
+  it('refuses a reset in the middle of a transfer', () => {
+    const { act, bystander, logs } = rig('ata');
+    const { heard, request } = bystander();
+    request('ResetFunction', { socket: 0 });
+    expect(act('ata', 'write', { socket: 0, lba: 1, data }).ok).toBe(true);
+    expect(heard.map(({ name, info }) => [name, info])).toEqual([['RESET_COMPLETE', Status.IN_USE]]);
+    expect(logs('ata')).toContain('Not now: the disk is in the middle of a transfer.');
   });
 
   it('reports a sector that the disk lacks, and goes on', () => {

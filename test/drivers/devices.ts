@@ -47,11 +47,13 @@ export function rig(...cards) {
       });
       settle();
       heard.length = 0;
+      const request = (service, where) => expect(cs[service]({ handle, ...where }).status).toBe('SUCCESS');
       return {
         heard,
+        request,
         /** Returns the Info of the last event that followed. */
         ask(service, where) {
-          expect(cs[service]({ handle, ...where }).status).toBe('SUCCESS');
+          request(service, where);
           settle();
           return heard.at(-1)?.info;
         },

@@ -8,13 +8,14 @@ const texts = ({ frames }) => frames.map(({ text }) => text);
 
 describe('the Ethernet driver', () => {
   it('sends a frame across the cable', () => {
-    const { act, devices, faults } = rig('ethernet', 'ethernet');
+    const { act, devices, faults, logs } = rig('ethernet', 'ethernet');
     act('ethernet', 'send', { socket: 0, to: SECOND, text: 'hello' });
     const frame = { from: FIRST, to: SECOND, length: 60, text: 'hello' };
     expect(devices('ethernet').map(({ frames }) => frames)).toEqual([
       [{ direction: 'sent', ...frame }],
       [{ direction: 'received', ...frame }],
     ]);
+    expect(logs('ethernet').at(-1)).toBe(`Received 60 bytes from ${FIRST}: "hello".`);
     expect(faults()).toEqual([]);
   });
 
