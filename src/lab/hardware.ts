@@ -13,7 +13,7 @@ import type { Socket } from '../emulator/socket/socket.ts';
 import { BATTERY_LEVELS, type BatteryLevel } from '../trace/state.ts';
 import { TRACE_LEVELS, type Trace, type TraceLevel } from '../trace/trace.ts';
 
-export { ADAPTERS, describeRegisters, type RegisterView } from '../emulator/adapters/index.ts';
+export { describeRegisters, type RegisterView } from '../emulator/adapters/index.ts';
 
 export interface HardwareOptions {
   /** Adapter ids, one for each adapter; one `i82365` if left out. */

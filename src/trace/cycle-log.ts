@@ -12,7 +12,7 @@ import {
 import type { Level } from './state.ts';
 
 /** The most that a log holds: about 5.8 million cycles in long runs, or 730,000 lone ones. */
-export const CYCLE_LOG_BYTES = 32 * 2 ** 20;
+const CYCLE_LOG_BYTES = 32 * 2 ** 20;
 
 /** Set in the data given to `add` for a cycle that returned or stored bad data. */
 export const BAD_DATA = 0x10000;
@@ -40,7 +40,7 @@ export interface CycleBatch {
   readonly chunks: readonly CycleChunk[];
 }
 
-export function cycleOf(run: CycleRun, index: number): Cycle {
+function cycleOf(run: CycleRun, index: number): Cycle {
   const { shape, bad, cause } = run;
   return {
     shape,

@@ -14,7 +14,6 @@ export interface Motherboard {
 }
 
 export interface AdapterModel {
-  readonly title: string;
   /** The registers of one socket. */
   readonly registers: readonly Register[];
   /** Puts the adapter on the bus and returns its sockets, numbered from `firstSocket`. */

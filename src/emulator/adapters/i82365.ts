@@ -9,7 +9,6 @@ import { EXCA_REGISTERS } from './exca/registers.ts';
 const B_STEP = 0x83;
 
 export const I82365: AdapterModel = {
-  title: 'Intel 82365SL',
   registers: EXCA_REGISTERS,
   install(board, firstSocket) {
     const chip: ExcaChip = {

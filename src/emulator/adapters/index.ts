@@ -4,7 +4,7 @@ import type { AdapterModel } from './adapter.ts';
 import { I82365 } from './i82365.ts';
 import { decodeRegister } from './register-table.ts';
 
-export const ADAPTERS: ReadonlyMap<string, AdapterModel> = new Map([['i82365', I82365]]);
+const ADAPTERS: ReadonlyMap<string, AdapterModel> = new Map([['i82365', I82365]]);
 
 export function adapterModel(id: string): AdapterModel {
   const model = ADAPTERS.get(id);
