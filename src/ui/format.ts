@@ -1,4 +1,4 @@
-/** A time on the machine's clock, always in milliseconds so that a column of them lines up. */
+/** A time on the machine's clock. It keeps one unit for as long as it fits, so that a column lines up. */
 export function formatTime(ns: number): string {
-  return `${(ns / 1e6).toFixed(3)} ms`;
+  return ns < 100e9 ? `${(ns / 1e6).toFixed(3)} ms` : `${(ns / 1e9).toFixed(4)} s`;
 }

@@ -3,6 +3,8 @@ import { expect, it } from 'vitest';
 import { describeBrowser } from '../support/browser.ts';
 import { lab } from './page.ts';
 
+const WORKER = /\/worker-.*\.js/;
+
 /** A packed CIS: a 64 KB SRAM device, VERS_1 with two strings, NO_LINK and END. */
 function cisNamed(maker, product) {
   const strings = [...Buffer.from(`${maker}\0${product}\0`, 'latin1'), 0xff];
@@ -15,7 +17,7 @@ async function centreOf(locator) {
 }
 
 describeBrowser('the lab', ({ open: openPage }) => {
-  async function open(options = {}) {
+  async function open(options = { reducedMotion: 'reduce' }) {
     const { page, errors } = await openPage('', options);
     const user = lab(page);
     await user.socket(0).waitFor();
@@ -133,7 +135,7 @@ describeBrowser('the lab', ({ open: openPage }) => {
   });
 
   it('keeps only the rows in sight, and draws no frames while idle', async () => {
-    const { page, press, detail } = await open({ reducedMotion: 'reduce' });
+    const { page, press, detail } = await open({});
     await press('Insert SRAM 1 MB');
     await detail('Pins');
     const rows = page.getByRole('listbox', { name: 'Sequence' }).getByRole('option');
@@ -164,21 +166,20 @@ describeBrowser('the lab', ({ open: openPage }) => {
     await expect.poll(framesAskedFor, { timeout: 5000 }).toBe(0);
   });
 
-  it('fetches at most 300 kB, gzipped, on a first visit', async () => {
+  it('leaves half of the 300 kB of a first visit to the machine', async () => {
     const { page } = await open();
-    const sizes = [];
-    page
-      .context()
-      .on('response', (response) => sizes.push(response.body().then((body) => gzipSync(body).length)));
+    const responses = [];
+    page.on('response', (response) => responses.push(response));
     await page.reload({ waitUntil: 'networkidle' });
-    const total = (await Promise.all(sizes)).reduce((sum, size) => sum + size, 0);
-    expect(total).toBeGreaterThan(150_000);
-    expect(total).toBeLessThanOrEqual(300_000);
+    const own = responses.filter((response) => !WORKER.test(response.url()));
+    const bodies = await Promise.all(own.map((response) => response.body()));
+    expect(bodies.join()).toContain('PixiJS');
+    expect(bodies.reduce((sum, body) => sum + gzipSync(body).length, 0)).toBeLessThanOrEqual(150_000);
   });
 
   it('says so when the machine cannot start', async () => {
     const { page, sees } = await open();
-    await page.context().route(/worker-.*\.js/, (route) => route.fulfill({ status: 404 }));
+    await page.context().route(WORKER, (route) => route.fulfill({ status: 404 }));
     await page.reload();
     await sees(page.getByRole('alert'), 'The machine has stopped');
   });

@@ -18,7 +18,13 @@ function middleOf({ y, height }: Rect): number {
   return y + height / 2;
 }
 
-function drawClients(painter: Painter, colors: Palette, bar: Rect, clients: readonly string[]): void {
+function drawClients(
+  painter: Painter,
+  colors: Palette,
+  bar: Rect,
+  clients: readonly string[],
+  caller: string | undefined,
+): void {
   const font = { size: 11, weight: '500', color: colors.client, maxWidth: 160 } as const;
   const y = middleOf(bar);
   let x = bar.x + NAME_WIDTH;
@@ -29,13 +35,9 @@ function drawClients(painter: Painter, colors: Palette, bar: Rect, clients: read
       painter.text(`+${left} more`, x + 2, y, { ...font, color: colors.muted });
       return;
     }
-    painter.box(
-      { x, y: y - 8.5, width, height: 17 },
-      8.5,
-      colors.panel,
-      mix(colors.panel, colors.client, 0.3),
-    );
-    painter.text(name, x + 7, y, font);
+    const [fill, color] = name === caller ? [colors.client, colors.panel] : [colors.panel, colors.client];
+    painter.box({ x, y: y - 8.5, width, height: 17 }, 8.5, fill, mix(colors.panel, colors.client, 0.3));
+    painter.text(name, x + 7, y, { ...font, color });
     x += width + 4;
   }
 }
@@ -65,7 +67,8 @@ export function drawStack(
     painter.text(name, rect.x + 10, middleOf(rect), { size: 12.5, weight: '600', color });
     if (lit || crossed) continue;
     const font = { size: 11.5, color: colors.muted, maxWidth: rect.width - NAME_WIDTH - 6 };
-    if (layer === 'client' && clients.length > 0) drawClients(painter, colors, rect, clients);
+    if (layer === 'client' && clients.length > 0)
+      drawClients(painter, colors, rect, clients, signal?.record.client);
     else painter.text(job, rect.x + NAME_WIDTH, middleOf(rect), font);
   }
 }

@@ -37,7 +37,10 @@ export class Playback {
   }
 
   get dwellMs(): number {
-    return DWELL_MS[this.timeline.get(this.cursor.value)?.detail ?? 'story'] / this.speed.value;
+    const record = this.timeline.get(this.cursor.value);
+    // The same event told to one client after another needs reading only once.
+    const repeats = record?.name === this.timeline.get(this.rows[this.row.value - 1] ?? 0)?.name;
+    return DWELL_MS[record?.detail ?? 'story'] / (repeats ? 2.5 : 1) / this.speed.value;
   }
 
   /** Pauses on a record, opening as much detail as it takes to show it. */

@@ -1,17 +1,21 @@
 import type { JSX } from 'preact';
+import { useRef } from 'preact/hooks';
 import type { TraceRecord } from '../../trace/record.ts';
 import { actorOf, labelOf, layerStyle, troubleOf } from '../components/controls.tsx';
+import { useSize } from '../components/use-size.ts';
 import { Canvas } from '../draw/canvas.tsx';
 import type { Label, Painter } from '../draw/painter.ts';
-import { type Palette, palette } from '../draw/palette.ts';
+import { mix, type Palette, palette } from '../draw/palette.ts';
 import { rem } from '../state/appearance.ts';
-import { playback, timeline } from '../state/store.ts';
+import { playback, stateAt, timeline } from '../state/store.ts';
 import { floorIndex } from '../state/timeline.ts';
 import { type Lane, laneOf, lanesFor, originOf } from './lanes.ts';
 import { Rows, type RowWindow } from './rows.tsx';
 
 /** The width of a row's time and gap columns, in rem. */
 const GUTTER = 12.5;
+/** A lane's width, in rem. Below `roomy` its name stands on end; below `least` the chart scrolls sideways. */
+const LANE = { roomy: 4.3, least: 2.1 };
 /** Drawing units to the rem. */
 const UNIT = 14;
 const AHEAD_ALPHA = 0.35;
@@ -27,11 +31,12 @@ interface Mark {
 }
 
 function drawArrow(painter: Painter, colors: Palette, { record, x, y, from, alpha, selected }: Mark): void {
-  const color = colors[record.layer];
+  // Mixed rather than translucent, since arrows from one cause lie on top of each other.
+  const color = mix(colors.panel, colors[record.layer], alpha);
   const side = Math.sign(x - from.x);
   const width = selected ? 2.25 : 1.4;
   if (side === 0) {
-    if (from.y < y) painter.line([x, from.y, x, y], color, width, alpha);
+    if (from.y < y) painter.line([x, from.y, x, y], color, width);
     return;
   }
   const tip = x - side * 6;
@@ -39,8 +44,8 @@ function drawArrow(painter: Painter, colors: Palette, { record, x, y, from, alph
     from.y < y
       ? [from.x, from.y, from.x, y - 6, from.x + side * 1.8, y - 1.8, from.x + side * 6, y]
       : [from.x, y];
-  painter.line([...bend, tip - side * 5, y], color, width, alpha);
-  painter.shapes.poly([tip, y, tip - side * 7, y - 4, tip - side * 7, y + 4]).fill({ color, alpha });
+  painter.line([...bend, tip - side * 5, y], color, width);
+  painter.shapes.poly([tip, y, tip - side * 7, y - 4, tip - side * 7, y + 4]).fill(color);
 }
 
 /** A stretch of a row that text may use, filled from its start (anchor 0) or from its end (1). */
@@ -154,9 +159,17 @@ function spokenRow(record: TraceRecord): JSX.Element {
 }
 
 export function Sequence(): JSX.Element {
-  const lanes = lanesFor(timeline.clients);
+  const element = useRef<HTMLDivElement>(null);
+  const { width } = useSize(element);
+  const hearing = stateAt('cs.clients', timeline.lastId)?.map(({ name }) => name) ?? [];
+  const lanes = lanesFor([...new Set([...hearing, ...timeline.clients])]);
+  const narrow = width > 0 && width / rem.value < GUTTER + lanes.length * LANE.roomy;
   return (
-    <div class="sequence" style={{ minWidth: `${GUTTER + lanes.length * 3.9}rem` }}>
+    <div
+      ref={element}
+      class={narrow ? 'sequence narrow' : 'sequence'}
+      style={{ minWidth: `${GUTTER + lanes.length * LANE.least}rem` }}
+    >
       <div class="lanes" aria-hidden="true">
         <span class="lanes-gutter" style={{ width: `${GUTTER}rem` }}>
           Time runs down
