@@ -14,6 +14,7 @@ import { readTupleListing } from './forms/listings.ts';
 import { readArrays, readList } from './forms/lists.ts';
 import { readPackCis } from './forms/pack-cis-reader.ts';
 import { readRows } from './forms/rows.ts';
+import { separateFunctions } from './forms/run-on.ts';
 import { counted, hexBytes, sizeText } from './text.ts';
 
 export { DUMP_LIMITS } from './forms/form.ts';
@@ -129,8 +130,11 @@ function read(input: Uint8Array, fileName: string | undefined, layout: Layout | 
     if (!namedCis) throw new DumpError(`${reason}; to read them even so, ${NAME_THE_LAYOUT}`);
     notes.push('These bytes do not look like a CIS. They are read as one because of the file name.');
   }
+  const separated = separateFunctions(bytes);
+  if (separated)
+    notes.push("The functions' chains ran together, as in Linux's sysfs file, and have been laid out anew.");
   return {
-    bytes: Uint8Array.from(bytes),
+    bytes: separated ?? Uint8Array.from(bytes),
     ...(reading.common && { common: reading.common }),
     form: formOf(best),
     notes,

@@ -10,8 +10,6 @@ import {
 import { CISTPL, hasLinkByte, LAST_LINK, LINK_SIGNATURE, tupleName } from './codes.ts';
 import { counted, hex, littleEndian, placeText } from './text.ts';
 
-export { validateCis } from './validate.ts';
-
 /** Far above any real card: Linux gives up after 200 tuples. */
 export const WALK_LIMITS = { tuples: 1024, nullsPerChain: 1024, chains: 64, functions: 8 } as const;
 

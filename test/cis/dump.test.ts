@@ -83,6 +83,10 @@ describe('spellings', () => {
     if (name !== 'base64') expect(read(text.toUpperCase()).bytes).toEqual(SERIAL);
   });
 
+  it('passes over a stray NUL', () => {
+    expect(read(SPELLINGS.xxd.replace('\n', '\n\0')).bytes).toEqual(SERIAL);
+  });
+
   it('expands a * line', () => {
     const { bytes } = read('0000 01 03 00 00\n0004 ff 00 00 00\n0008 00 00 00 00\n*\n0014 14 00 ff\n0017');
     expect(bytes).toEqual(bytesOf(`01 03 00 00 FF ${'00'.repeat(15)} 14 00 FF`));
@@ -115,7 +119,7 @@ describe('spellings', () => {
     ['base64 in upper case', SPELLINGS.base64.toUpperCase(), /one case/],
     ['hex that is no CIS', 'EB 3C 90 4D 53 44 4F 53 35', /do not begin as a CIS does/],
     ['a * line of gigabytes', '00000000 01 03 00 00\n*\n7ffffff0', /limit of 1 MB/],
-    ['too much text', 'x'.repeat(DUMP_LIMITS.textBytes + 1), /limit of 4 MB/],
+    ['too much text', 'x'.repeat(DUMP_LIMITS.textBytes + 1), /text larger than the limit of 1 MB/],
   ])('refuses %s', (_what, text, message) => {
     expect(() => read(text)).toThrow(message);
     expect(() => read(text)).toThrow(DumpError);
@@ -155,6 +159,15 @@ describe('packed or attribute memory', () => {
 });
 
 describe('listings', () => {
+  it('separates function chains that were saved with no END between them', () => {
+    const functions = [`${TARGET} 21 02 06 00`, `${TARGET} 21 02 02 00`];
+    const dump = readCisDump(bytesOf(`01 01 FF 06 0B 02 00 40000000 00 80000000 ${functions.join(' ')}`));
+    expect(dump.bytes).toEqual(
+      bytesOf(`01 01 FF 06 0B 02 00 11000000 00 1B000000 FF ${functions.join(' FF ')} FF`),
+    );
+    expect(dump.notes).toEqual([expect.stringMatching(/laid out anew/)]);
+  });
+
   it('puts the chains of dump_cis -v where their offsets say', () => {
     const dump = read(`Socket 0:
       offset 0x02, tuple 0x06, link 0x0b

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { packedSource, tuplesFor, validateCis, WALK_LIMITS, walkCis } from '../../src/cis/walk.ts';
+import { validateCis } from '../../src/cis/validate.ts';
+import { packedSource, tuplesFor, WALK_LIMITS, walkCis } from '../../src/cis/walk.ts';
 import { bytesOf, SERIAL, TARGET, walkOf } from './samples.ts';
 
 const codes = (walk) => walk.chains.map((chain) => chain.tuples.map((tuple) => tuple.code));

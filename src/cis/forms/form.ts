@@ -1,7 +1,7 @@
 import { sizeText } from '../text.ts';
 
 /** Real dumps hold a few hundred bytes, and rarely more than a 4 KB window of attribute memory. */
-export const DUMP_LIMITS = { textBytes: 4 * 2 ** 20, bytes: 2 ** 20, unnamedBinaryBytes: 2 ** 16 } as const;
+export const DUMP_LIMITS = { textBytes: 2 ** 20, bytes: 2 ** 20, unnamedBinaryBytes: 2 ** 16 } as const;
 
 /** One way to read a text. Where there are several, the bytes themselves decide. */
 export interface Reading {

@@ -30,7 +30,9 @@ function withoutPadding(text: string): string {
 
 function isText(text: string): boolean {
   const share = (pattern: RegExp): number => 1 - text.replace(pattern, '').length / text.length;
-  return !text.includes('\0') && share(/[^\P{Cc}\s]/gu) < 0.05 && share(/[ -~\s]+/g) > 0.5;
+  // A serial capture may hold a stray NUL, but a CIS that is mostly strings holds several.
+  const mostControls = text.includes('\0') ? 0.01 : 0.05;
+  return share(/[^\P{Cc}\s]/gu) < mostControls && share(/[ -~\s]+/g) > 0.5;
 }
 
 /** Undefined when the bytes are not text. */
@@ -38,6 +40,7 @@ export function textLines(bytes: Uint8Array): string[] | undefined {
   const text = withoutPadding(decode(bytes)).replace(TERMINAL_CODE, '');
   if (!isText(text)) return undefined;
   return text
+    .replaceAll('\0', '')
     .replace(/[\ufeff\u200b]/g, '')
     .replace(/[\u00a0\u2007\u202f]/g, ' ')
     .split(/\r\r?\n|[\r\n]/)

@@ -1,4 +1,4 @@
-/** CONFIG and CFTABLE_ENTRY, and their CardBus forms. */
+/** CONFIG and CFTABLE_ENTRY. */
 import { hex, parseHexBytes, sizeText } from '../text.ts';
 import type { Codec, Reader, Seen } from './codec.ts';
 import { extendedSpeed, SLOWEST_SPEED_NS, SUPPLY } from './quantities.ts';
@@ -88,7 +88,7 @@ const registerMask: Codec<number> = {
   show: bitSet(8, REGISTERS).show,
 };
 
-const lastIndex = { lastIndex: field('Last index', hexUint(6)), reserved: reserved(2) };
+export const lastIndex = { lastIndex: field('Last index', hexUint(6)), reserved: reserved(2) };
 
 export const CONFIG = {
   baseSize: hint('Address bytes, less one', 2, ({ base }: { base: number }) => bytesFor(base) - 1),
@@ -206,7 +206,7 @@ const IO = record({
 
 const IRQ_LINES = Array.from({ length: 16 }, (_, irq) => String(irq));
 
-const IRQ = record({
+export const IRQ = record({
   $mask: lookahead((reader) => ((reader.peek() ?? 0) & 0x10) !== 0, 'mask'),
   number: when((seen) => !seen('$mask'), field('IRQ', uint(4))),
   nmi: when('$mask', flag('NMI')),
@@ -288,7 +288,7 @@ const MEMORY = {
   ),
 };
 
-const moreBytes = {
+export const moreBytes = {
   $more: present('Another byte follows', 'more'),
   more: when('$more', field('Extension bytes', continuedBytes)),
 };
@@ -311,22 +311,22 @@ const MISC = record({
   dma: when('$dma', field('DMA', DMA)),
 });
 
-const index = { index: field('Index', hexUint(6)), default: flag('Default') };
+export const index = { index: field('Index', hexUint(6)), default: flag('Default') };
 
-const supplyCount = control(
+export const supplyCount = control(
   'Supplies',
   2,
   (entry: Record<string, unknown>) =>
     1 + ['vcc', 'vpp1', 'vpp2'].findLastIndex((key) => entry[key] !== undefined),
 );
 
-const supplies = {
+export const supplies = {
   vcc: when('$supplies', field('Vcc', SUPPLY)),
   vpp1: when((seen) => seen('$supplies') >= 2, field('Vpp1', SUPPLY)),
   vpp2: when((seen) => seen('$supplies') === 3, field('Vpp2', SUPPLY)),
 };
 
-const ENTRY_SUBTUPLE = record({ code: field('Code', hexUint(8)), ...linked(subtupleText) });
+export const entrySubtuples = subtuples(record({ code: field('Code', hexUint(8)), ...linked(subtupleText) }));
 
 export const CFTABLE_ENTRY = {
   ...index,
@@ -344,7 +344,7 @@ export const CFTABLE_ENTRY = {
   irq: when('$irq', field('Interrupt', IRQ)),
   ...MEMORY,
   misc: when('$misc', field('Features', MISC)),
-  ...subtuples(ENTRY_SUBTUPLE),
+  ...entrySubtuples,
 };
 
 export type Interface = Decoded<typeof INTERFACE>;
@@ -352,68 +352,3 @@ export type Timing = Decoded<typeof TIMING>;
 export type Irq = Decoded<typeof IRQ>;
 export type MemoryWindow = Decoded<typeof WINDOW>;
 export type Misc = Decoded<typeof MISC>;
-
-const BARS = ['BAR 1', 'BAR 2', 'BAR 3', 'BAR 4', 'BAR 5', 'BAR 6', 'expansion ROM'];
-const cardBusSpace = choice(3, ['configuration', ...BARS]);
-
-export const CARDBUS_POINTER = {
-  space: field('Space', cardBusSpace),
-  offset: field('Offset', scaled(hexUint(25, 2), 8)),
-  image: field('ROM image', uint(4), 0),
-};
-
-export const BAR = {
-  bar: field('Register', cardBusSpace),
-  reservedBit: reserved(1),
-  io: flag('I/O space'),
-  prefetchable: flag('Prefetchable'),
-  cacheable: flag('Cacheable'),
-  below1Mb: flag('Map below 1 MB'),
-  reserved: reserved(8),
-  size: field('Size', uint(32, sizeText)),
-};
-
-export const CONFIG_CB = {
-  sizes: hint('Field sizes', 8, () => 3),
-  ...lastIndex,
-  status: field('Status registers', record(CARDBUS_POINTER)),
-};
-
-const CARDBUS_AUDIO = record({
-  binary: flag('Binary'),
-  pwm: flag('PWM'),
-  reserved: reserved(5),
-  ...moreBytes,
-});
-
-const CARDBUS_MISC = record({
-  busMaster: flag('Bus master'),
-  writeAndInvalidate: flag('Write and invalidate'),
-  paletteSnoop: flag('VGA palette snoop'),
-  parity: flag('Parity response'),
-  waitCycles: flag('Wait cycle control'),
-  serr: flag('SERR#'),
-  fastBackToBack: flag('Fast back-to-back'),
-  $audio: present('Has an audio byte', 'audio'),
-  audio: when('$audio', field('Audio', CARDBUS_AUDIO)),
-});
-
-const barMask = bitSet(8, ['', ...BARS]);
-
-export const CFTABLE_ENTRY_CB = {
-  ...index,
-  reserved: reserved(1),
-  $supplies: supplyCount,
-  reservedTiming: reserved(1),
-  $io: present('Has I/O', 'ioBars'),
-  $irq: present('Has an interrupt', 'irq'),
-  $memory: present('Has memory', 'memoryBars'),
-  reservedMemory: reserved(1),
-  $misc: present('Has features', 'misc'),
-  ...supplies,
-  ioBars: when('$io', field('I/O', barMask)),
-  irq: when('$irq', field('Interrupt', IRQ)),
-  memoryBars: when('$memory', field('Memory', barMask)),
-  misc: when('$misc', field('Features', CARDBUS_MISC)),
-  ...subtuples(ENTRY_SUBTUPLE),
-};

@@ -1,6 +1,7 @@
 /** Every kind of tuple that has named fields, under the name that the JSON form gives it. */
 import { CISTPL, FUNCID, LINK_SIGNATURE } from '../codes.ts';
 import { counted, hexBytes } from '../text.ts';
+import * as cardbus from './cardbus.ts';
 import type { Codec } from './codec.ts';
 import * as configuration from './configuration.ts';
 import * as funce from './funce.ts';
@@ -113,9 +114,9 @@ export const KINDS = {
 
   CONFIG: kind(CISTPL.CONFIG, 'configuration registers', configuration.CONFIG),
   CFTABLE_ENTRY: kind(CISTPL.CFTABLE_ENTRY, 'a configuration', configuration.CFTABLE_ENTRY),
-  CONFIG_CB: kind(CISTPL.CONFIG_CB, 'CardBus status registers', configuration.CONFIG_CB),
-  CFTABLE_ENTRY_CB: kind(CISTPL.CFTABLE_ENTRY_CB, 'a CardBus configuration', configuration.CFTABLE_ENTRY_CB),
-  BAR: kind(CISTPL.BAR, 'base address register', configuration.BAR),
+  CONFIG_CB: kind(CISTPL.CONFIG_CB, 'CardBus status registers', cardbus.CONFIG_CB),
+  CFTABLE_ENTRY_CB: kind(CISTPL.CFTABLE_ENTRY_CB, 'a CardBus configuration', cardbus.CFTABLE_ENTRY_CB),
+  BAR: kind(CISTPL.BAR, 'base address register', cardbus.BAR),
   PWR_MGMNT: kind(CISTPL.PWR_MGMNT, 'power management', {}),
 
   VERS_2: kind(CISTPL.VERS_2, 'recording format', memory.VERS_2),
@@ -150,7 +151,7 @@ export const KINDS = {
   }),
   LONGLINK_A: kind(CISTPL.LONGLINK_A, 'link into attribute memory', LONGLINK),
   LONGLINK_C: kind(CISTPL.LONGLINK_C, 'link into common memory', LONGLINK),
-  LONGLINK_CB: kind(CISTPL.LONGLINK_CB, 'link into a CardBus space', configuration.CARDBUS_POINTER),
+  LONGLINK_CB: kind(CISTPL.LONGLINK_CB, 'link into a CardBus space', cardbus.CARDBUS_POINTER),
   LONGLINK_MFC: kind(CISTPL.LONGLINK_MFC, 'a chain for each function', {
     $count: control('Functions', 8, ({ links }: { links: readonly unknown[] }) => links.length),
     links: field(
