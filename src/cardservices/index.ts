@@ -32,9 +32,14 @@ export function startCardServices(host: Host, ss: SocketServices, trace: Trace):
   const dispatch = createDispatch(core, SERVICES as readonly Service[]);
   core.start();
   return {
-    call(code, handle, pointer, packet = new Uint8Array()) {
-      if (!(packet instanceof Uint8Array)) throw new TypeError('The argument packet must be a Uint8Array.');
-      const reply = dispatch({ code, handle, pointer, packet });
+    call(code, handle, pointer, packet) {
+      // The specification writes null for an argument that a service ignores.
+      const request = { code, handle: handle ?? 0, pointer, packet: packet ?? new Uint8Array() };
+      if (typeof code !== 'number' || typeof request.handle !== 'number')
+        throw new TypeError('The service and the handle must be numbers.');
+      if (!(request.packet instanceof Uint8Array))
+        throw new TypeError('The argument packet must be a Uint8Array.');
+      const reply = dispatch(request);
       return { status: reply.status, handle: reply.handle, pointer: reply.pointer };
     },
     client: (name) => createTypedApi(SERVICES, dispatch, name),

@@ -1,5 +1,5 @@
 /** The smallest useful client: it claims memory cards, so that they stay powered, and logs what it hears. */
-import { answerClientInfo, type ClientEvent, CS_LEVEL } from '../cardservices/client-api.ts';
+import { answerClientInfo, type ClientEvent, CS_LEVEL, formatSize } from '../cardservices/client-api.ts';
 import { DEVICE_TYPE, nameIn } from '../cis/codes.ts';
 import { type Driver, must } from './driver.ts';
 
@@ -15,7 +15,12 @@ export const monitor: Driver = {
       const info = cs.GetConfigurationInfo({ socket });
       if (!info.ok || info.attributes.validClient) return undefined;
       if (info.firstDevType >= DEVICE_TYPE.ROM && info.firstDevType <= DEVICE_TYPE.DRAM) {
-        return `${nameIn(DEVICE_TYPE, info.firstDevType)} memory`;
+        const sizes: string[] = [];
+        for (let region = cs.GetFirstRegion({ socket }); region.ok; region = cs.GetNextRegion(region))
+          sizes.push(formatSize(region.regionSize));
+        const [first, ...others] = sizes;
+        const more = others.length > 0 ? `, and ${others.join(' and ')} more` : '';
+        return `${first ? `${first} of ` : ''}${nameIn(DEVICE_TYPE, info.firstDevType)} memory${more}`;
       }
       const cis = cs.ValidateCIS({ socket });
       return cis.ok && cis.chains === 0 ? 'no CIS, so probably plain memory' : undefined;

@@ -1,7 +1,7 @@
 import { Refusal } from '../../socketservices/status.ts';
 import { hex } from '../../trace/format.ts';
 import type { Core } from '../core/core.ts';
-import { aliasesOf, endOf, overlaps, type Pool, type Range, type Segment } from '../core/pool.ts';
+import { aliasesOf, endOf, type Pool, type Range, type Segment } from '../core/pool.ts';
 import { LAST_DEFAULT_PORT } from '../core/resources.ts';
 import { type Call, defineService, type Outputs, SUPPORTED } from '../core/service.ts';
 import { choice, code, flags, type Inputs, readUint, text, uint } from '../packet/field.ts';
@@ -209,9 +209,7 @@ function adjustRange(core: Core, request: Request): Reply {
       reserved,
     );
   } else {
-    const holder = aliases
-      .flatMap((alias) => pool.holders(alias))
-      .find((grant) => aliases.some((alias) => overlaps(alias, grant)));
+    const [holder] = aliases.filter((alias) => pool.manages(alias)).flatMap((alias) => pool.holders(alias));
     if (holder)
       throw new Refusal('IN_USE', `${holder.client?.name ?? 'Card Services'} holds ${pool.describe(holder)}`);
     pool.remove(aliases);

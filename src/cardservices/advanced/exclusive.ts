@@ -121,7 +121,8 @@ export const ReleaseExclusive = defineService({
     const { card } = socket;
     const exclusives = core.part(Exclusives);
     say(`${client.name} gives up sole use of socket ${socket.number}.`);
-    if (card?.exclusive?.client !== client) {
+    // A driver that releases everything on the CARD_REMOVAL of its own request has nothing to release yet.
+    if (card?.exclusive?.client !== client || card.dismissed.has(client)) {
       if (exclusives.lapsed.get(socket) !== client)
         throw new Refusal('BAD_HANDLE', `${client.name} does not have sole use of socket ${socket.number}`);
       exclusives.lapsed.delete(socket);
@@ -130,8 +131,7 @@ export const ReleaseExclusive = defineService({
     // Queued first, so that the clients can claim the card before its power is reconsidered.
     core.background.later(() => {
       if (card.gone) return;
-      const informed = core.clients.inOrder().filter((each) => each === client);
-      exclusives.dismiss(card, informed, 'its sole use is over, so the card counts as gone');
+      exclusives.dismiss(card, [client], 'its sole use is over, so the card counts as gone');
       if (!card.gone) core.lifecycle.announceInsertion(card);
     });
     exclusives.end(card);

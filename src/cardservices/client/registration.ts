@@ -55,7 +55,10 @@ function rawCallback(callback: ClientCallback): Callback {
   return (event) => {
     const name = eventName(event.code) as EventName;
     const answer = callback({ ...event, name, socket: event.socket & 0xff, function: event.socket >> 8 });
-    return typeof answer === 'string' ? Status[answer] : answer;
+    if (typeof answer !== 'string') return answer;
+    if (!Object.hasOwn(Status, answer))
+      throw new RangeError(`it answered "${answer}", which is no return code`);
+    return Status[answer];
   };
 }
 

@@ -50,11 +50,12 @@ export const GetStatus = defineService({
     const { socket } = slot;
     const { card } = socket;
     if (card?.usable) core.attempt(card, 'power the card', () => core.lifecycle.wake(card));
+    const replaced = card && readReplacedPins(core, card, slot);
     const status = socket.status();
-    let cardState = status.cardState;
-    if (socket.phase !== 'ready' || !(cardState & SBM.CD)) cardState &= ~PIN_BITS;
-    else if (card && status.ifType === IF.IO)
-      cardState = (cardState & ~PIN_BITS) | readReplacedPins(core, card, slot);
+    core.changes.poll();
+    const pins = status.ifType === IF.IO ? (replaced ?? 0) : status.cardState & PIN_BITS;
+    const driven = socket.phase === 'ready' && status.cardState & SBM.CD;
+    const cardState = (status.cardState & ~PIN_BITS) | (driven ? pins : 0);
     const socketState = socket.unreported;
     socket.unreported = 0;
     say(

@@ -91,7 +91,7 @@ export class Background {
   private turn(): void {
     const { core } = this;
     // Whoever is inside Card Services nudges again on the way out.
-    if (core.busy || core.notifier.running) {
+    if (core.asleep || core.entered) {
       this.state = 'idle';
       return;
     }

@@ -180,5 +180,7 @@ export class InsertedCard {
     socket.functions = walk.functions;
     socket.problem = undefined;
     socket.publish();
+    // Read late, it may show functions of which no client has heard.
+    if (this.announced) this.core.changes.announce(this, 'CARD_INSERTION', this.slots.slice(1));
   }
 }

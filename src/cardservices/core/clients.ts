@@ -22,14 +22,19 @@ export interface Client {
   readonly socketMasks: Map<Slot, SocketMask>;
 }
 
-/** The events that a client wants from one function: its global and socket masks together. */
+/** The events that a client wants from one function, or with none from any: its global and socket masks together. */
 export function maskFor(client: Client, slot: Slot | undefined): number {
-  return client.eventMask | (slot ? (client.socketMasks.get(slot)?.mask ?? 0) : 0);
+  let wanted = client.eventMask;
+  for (const [each, { mask }] of client.socketMasks) if (!slot || each === slot) wanted |= mask;
+  return wanted;
 }
+
+/** The trace holds the whole list after each change, so a client that registers in a loop is stopped early. */
+const MOST_CLIENTS = 1024;
 
 export class Clients extends HandleTable<Client> {
   constructor(private readonly trace: Trace) {
-    super('client');
+    super('client', MOST_CLIENTS);
   }
 
   isRegistered(client: Client): boolean {

@@ -142,8 +142,10 @@ export class Core {
 
   /** A function of a card that is ready for use. */
   functionAt(where: SocketAndFunction): { card: InsertedCard; slot: Slot } {
-    const slot = this.slotAt(where, ({ socket }) => !socket.card?.usable);
-    const { card, number, phase, problem } = slot.socket;
+    const { card, number, phase, problem } = this.socketAt(where.socket);
+    // Only the CIS says how many functions there are.
+    if (card?.usable && where.function) card.learn();
+    const slot = this.slotAt(where, () => !card?.usable);
     if (card?.usable) return { card, slot };
     if (phase === 'empty') throw new Refusal('NO_CARD', `socket ${number} is empty`);
     throw new Refusal(

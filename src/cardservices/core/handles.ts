@@ -18,12 +18,15 @@ export class HandleTable<T> {
   private readonly items = new Map<number, T>();
   private last = 0;
 
-  constructor(private readonly kind: HandleKind) {}
+  constructor(
+    private readonly kind: HandleKind,
+    private readonly most: number = HANDLES_PER_KIND,
+  ) {}
 
   /** Refuses if no handle is free, for callers that must know before they change anything. */
   checkRoom(count = 1): void {
-    if (this.items.size + count > HANDLES_PER_KIND) {
-      throw new Refusal('OUT_OF_RESOURCE', `all ${HANDLES_PER_KIND} ${this.kind} handles are in use`);
+    if (this.items.size + count > this.most) {
+      throw new Refusal('OUT_OF_RESOURCE', `all ${this.most} ${this.kind} handles are in use`);
     }
   }
 

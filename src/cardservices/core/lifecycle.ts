@@ -84,6 +84,9 @@ export class Lifecycle {
   reopen(socket: Socket, was: InsertedCard | undefined): void {
     const { background, trace } = this.core;
     if (was) this.announceRemoval(was);
+    // An edge that came just as the machine fell asleep may have started a debounce.
+    this.overtake(socket);
+    socket.enter('empty');
     this.unmuteCardDetect(socket);
     if (socket.status().cardState & SBM.CD)
       trace.within(trace.cause, () => background.finish(this.bringUp(socket)));
@@ -201,6 +204,8 @@ export class Lifecycle {
       { section: '3.5.3' },
     );
     socket.enter('resetting');
+    // ResetSocket does this too, but would leave our note of the supplies wrong.
+    socket.setPower({ vpp1: socket.supplies.vcc, vpp2: socket.supplies.vcc });
     socket.readyWatchers++;
     socket.updateInterruptMask();
     let ready = false;

@@ -53,9 +53,8 @@ export class PowerManagement {
       }
       core.changes.poll();
       core.background.drain();
-      this.sleep(
-        (socket) =>
-          socket.phase === 'ready' && ((keep[socket.number >> 3] ?? 0) & (1 << (socket.number & 7))) !== 0,
+      this.sleep(({ card, number }) =>
+        Boolean(card?.usable && (keep[number >> 3] ?? 0) & (1 << (number & 7))),
       );
       this.critical = kind === 'CRITICAL';
       return true;
@@ -65,17 +64,16 @@ export class PowerManagement {
   resume(): void {
     const { core } = this;
     if (!core.asleep) throw new Error('The machine is not asleep.');
-    core.asleep = false;
     this.exclusively(() => {
+      core.asleep = false;
       const info = this.critical ? RESUME.CRITICAL_RESUME : RESUME.NORMAL_RESUME;
       const unwarned = this.critical ? ' from a sleep that came without warning' : '';
       this.step('Wake', 'Card Services wakes and looks at each socket afresh.', '3.5.17');
       // A card that kept its power may still have been changed for another.
-      const swapped = core.sockets.filter(
-        (socket) => !this.cut.has(socket) && socket.status().socketState & SBM.CD,
-      );
-      for (const socket of swapped) this.cut.set(socket, core.lifecycle.shut(socket));
       core.changes.setInterrupts(true);
+      for (const socket of core.sockets.filter((each) => !this.cut.has(each))) {
+        if (socket.status().socketState & SBM.CD) this.cut.set(socket, core.lifecycle.shut(socket));
+      }
       core.notifier.tellAll({
         name: 'PM_RESUME',
         info,
@@ -100,7 +98,7 @@ export class PowerManagement {
     const kept = core.sockets.filter(staysPowered).map((socket) => socket.number);
     this.step(
       'Sleep',
-      `The system sleeps. ${kept.length > 0 ? `Socket ${kept.join(' and ')} stays powered at a client's wish.` : 'No socket stays powered.'}`,
+      `The system sleeps. ${kept.length > 0 ? `Socket ${kept.join(' and ')} is left as it is, at a client's wish.` : 'No socket stays powered.'}`,
       '3.5.18',
     );
     core.changes.setInterrupts(false);
@@ -111,8 +109,7 @@ export class PowerManagement {
 
   private exclusively<T>(body: () => T): T {
     const { core } = this;
-    if (core.busy || core.notifier.running)
-      throw new Error('Suspend and resume cannot be done from inside a call or a callback.');
+    if (core.entered) throw new Error('Suspend and resume cannot be done from inside a call or a callback.');
     return core.trace.within(core.trace.cause, () =>
       core.withBusy('Card Services is busy with power management', body),
     );

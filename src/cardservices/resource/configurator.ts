@@ -48,18 +48,15 @@ export class Configurator implements Part {
     const { irq } = this.states.of(slot);
     if (!irq) throw new Refusal('BAD_ATTRIBUTE', `IRQ steering needs an IRQ, and ${slot.label} has none`);
     if (irq.grant.sharing !== 'timeMultiplexed') return;
-    const rival = this.core
-      .part(Interrupts)
+    const interrupts = this.core.part(Interrupts);
+    const rival = interrupts
       .all()
-      .find((other) => {
-        const { configuration } = this.states.of(other.slot);
-        return (
+      .find(
+        (other) =>
           other.grant.base === irq.grant.base &&
           other.slot.socket !== slot.socket &&
-          configuration?.steering &&
-          !configuration.card.gone
-        );
-      });
+          interrupts.isConnected(other),
+      );
     if (rival)
       throw new Refusal(
         'BAD_ATTRIBUTE',
@@ -91,6 +88,7 @@ export class Configurator implements Part {
       });
       const configuration = {
         ...settings,
+        configIndex: settings.configIndex & COR.INDEX,
         client,
         card,
         slot,

@@ -27,6 +27,9 @@ const CURSOR = 0xc0f1;
 /** Room for the largest entry that a tuple can hold, twice. */
 const TYPED_LENGTH = 1024;
 
+/** What one structure can hold. */
+const MOST_RANGES = { io: 16, windows: 8 } as const;
+
 const REQUEST_TYPES = ['first', 'refresh', 'next', 'current'] as const;
 
 function refused(attempt: () => unknown): boolean {
@@ -79,11 +82,11 @@ function describeCurrent(core: Core, configuration: Configuration): Described<Re
     selected: {},
   };
   const states = core.part(FunctionStates);
-  const rangesOf = (windows: readonly Window[]): ResourceInputs['windows'] =>
+  const rangesOf = (windows: readonly Window[], most: number): ResourceInputs['windows'] =>
     windows.length === 0
       ? undefined
       : {
-          ranges: windows.map(({ attributes, grant, speedOrLines, pages }) => ({
+          ranges: windows.slice(0, most).map(({ attributes, grant, speedOrLines, pages }) => ({
             attributes,
             ...grant,
             speedOrLines,
@@ -104,11 +107,12 @@ function describeCurrent(core: Core, configuration: Configuration): Described<Re
         ...selected.interface,
         option: { index: configIndex },
       },
-      io: rangesOf(states.ioWindowsOf(slot)),
+      io: rangesOf(states.ioWindowsOf(slot), MOST_RANGES.io),
       windows: rangesOf(
         states
           .windowsOf(slot)
           .filter((window) => !window.attributes.io && window.client === configuration.client),
+        MOST_RANGES.windows,
       ),
       irq: irq && { ...asked, attributes: irq.attributes, assignedIrq: irq.assigned },
       power: { ...selected.power, vcc, vpp1, vpp2 },

@@ -74,6 +74,12 @@ export class Interrupts {
     return this.states.all().flatMap((state) => state.irq ?? []);
   }
 
+  /** Whether IREQ# is steered to it now. */
+  isConnected(irq: IrqGrant): boolean {
+    const { configuration, irq: present } = this.states.of(irq.slot);
+    return present === irq && configuration?.steering === true && !configuration.card.gone;
+  }
+
   /** The level that a function would get. Changes nothing. */
   plan({ socket }: Slot, wish: IrqWish): Choice {
     const { mask, sharing, pulse } = checkWish(wish);
@@ -161,13 +167,11 @@ export class Interrupts {
    * fallen once every routine since the last that found work has found none.
    */
   private serve(level: number): void {
-    const sharers = this.all().filter(({ routine, grant, slot }) => {
-      const { configuration } = this.states.of(slot);
-      return routine && grant.base === level && configuration?.steering && !configuration.card.gone;
-    });
+    const sharers = this.all().filter(({ routine, grant }) => routine && grant.base === level);
     let toAsk = sharers.length;
     for (let turn = 0; toAsk > 0 && turn < MAX_ROUNDS * sharers.length; turn++) {
-      toAsk = this.callRoutine(sharers[turn % sharers.length] as IrqGrant) ? sharers.length - 1 : toAsk - 1;
+      const irq = sharers[turn % sharers.length] as IrqGrant;
+      toAsk = this.isConnected(irq) && this.callRoutine(irq) ? sharers.length - 1 : toAsk - 1;
     }
   }
 

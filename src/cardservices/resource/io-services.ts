@@ -54,7 +54,7 @@ export const RequestIO = defineService({
     'Base 0 gets the lowest free multiple of the size, rounded up to a power of two. With two ranges it is BAD_BASE. No ports at all is BAD_ARGS.',
     'A card that decodes 10 to 15 lines holds every alias of its ports. One that decodes fewer relies on the window, and holds none.',
     'Windows compare all 16 lines, so aliases cannot be made to reach the card: Force Alias is BAD_ATTRIBUTE.',
-    "Neighbouring ranges of a card's functions share one of the adapter's I/O windows.",
+    'When a card has more ranges than the adapter has I/O windows, neighbouring ranges share one.',
   ],
   run(core, { args, handle, say }) {
     const client = core.clients.get(handle);

@@ -1,4 +1,4 @@
-/** Ranges of ports. An adapter has few I/O windows, so neighbouring ranges in one socket share one. */
+/** Ranges of ports. An adapter has few I/O windows, so neighbouring ranges in one socket may share one. */
 import { WS } from '../../socketservices/handler.ts';
 import { Refusal } from '../../socketservices/status.ts';
 import { hexRange, plural } from '../../trace/format.ts';
@@ -14,13 +14,13 @@ interface Run extends Range {
   readonly wide?: boolean;
 }
 
-/** Joins ranges that touch, then the closest ones until at most `most` are left. */
-function join(ranges: readonly Run[], most: number = Number.POSITIVE_INFINITY): Run[] {
+/** Joins the closest ranges, if at most `widestGap` apart, until `most` are left. The rest keep their own data widths. */
+function join(ranges: readonly Run[], most: number, widestGap = Number.POSITIVE_INFINITY): Run[] {
   const runs = [...ranges].sort((a, b) => a.base - b.base);
   for (;;) {
     const gaps = runs.slice(1).map((run, index) => run.base - endOf(runs[index] as Run));
     const smallest = Math.min(...gaps);
-    if (gaps.length === 0 || (smallest > 0 && runs.length <= most)) return runs;
+    if (gaps.length === 0 || smallest > widestGap || runs.length <= most) return runs;
     const index = gaps.indexOf(smallest);
     const [a, b] = runs.slice(index) as [Run, Run];
     runs.splice(index, 2, {
@@ -49,7 +49,8 @@ export class IoWindows {
     if (!limits) throw new Refusal('OUT_OF_RESOURCE', `socket ${socket.number} has no I/O windows`);
     const held = socket.slots.flatMap((slot) => this.states.ioWindowsOf(slot)).map((window) => window.grant);
     const planned: Range[] = [];
-    const fits = (range: Range): boolean => join([...held, ...planned, range]).length <= hardware.length;
+    const fits = (range: Range): boolean =>
+      join([...held, ...planned, range], hardware.length, 0).length <= hardware.length;
     const fixed = wishes.filter((wish) => wish.base !== 0);
     for (const wish of wishes) {
       const size = wish.size || limits.minSize;

@@ -39,9 +39,13 @@ const hasRegisters = (configuration: Configuration | undefined): configuration i
 /** GetStatus's pin bits and Extended Status bits for one function. */
 export function readReplacedPins(core: Core, card: InsertedCard, slot: Slot): number {
   const configuration = configurationOf(core, card, slot);
-  if (!hasRegisters(configuration)) return cardStateOf(HEALTHY);
-  const { levels, esr } = withAperture(core, card, (aperture) => readRegisters(aperture, configuration));
-  return cardStateOf(levels) | ((esr & ESR.EVENTS) << 4);
+  let read = { levels: HEALTHY, esr: 0 };
+  if (hasRegisters(configuration)) {
+    core.attempt(card, 'read the status registers', () => {
+      read = withAperture(core, card, (aperture) => readRegisters(aperture, configuration));
+    });
+  }
+  return cardStateOf(read.levels) | ((read.esr & ESR.EVENTS) << 4);
 }
 
 /** Returns whether the function had anything to report. */

@@ -207,10 +207,12 @@ export const GetMemPage = defineService({
   packet: { cardOffset: code(0, 4, 'out'), page: uint(4, 1, 'in') },
   returns: ['BAD_ARG_LENGTH', 'BAD_HANDLE', 'UNSUPPORTED_SERVICE'],
   unreachable: SUPPORTED,
-  rulings: ['A page that the window lacks is BAD_PAGE.'],
-  run: (core, { args, handle }) => ({
-    cardOffset: pageOf(core.part(MemoryWindows).get(handle), args.page).offset,
-  }),
+  rulings: ['A page that the window lacks is BAD_PAGE, and a window whose card has gone NO_CARD.'],
+  run(core, { args, handle }) {
+    const window = core.part(MemoryWindows).get(handle);
+    core.checkStillThere(window.card);
+    return { cardOffset: pageOf(window, args.page).offset };
+  },
 });
 
 function windowAfter(core: Core, slot: Slot, previous?: Window): ReturnType<typeof report> {

@@ -110,6 +110,7 @@ export const GetConfigurationInfo = defineService({
     const { irq } = states.of(slot);
     const ports = states.ioWindowsOf(slot);
     const client = (configuration ?? ports[0] ?? irq)?.client;
+    const { vcc, vpp1, vpp2 } = configuration ?? slot.socket.supplies;
     say(
       `${slot.label.replace('s', 'S')} ${configuration ? `is configured by ${configuration.client.name}` : 'is not configured'}.`,
     );
@@ -121,7 +122,9 @@ export const GetConfigurationInfo = defineService({
         irqEnabled: configuration?.steering,
         validClient: client !== undefined,
       },
-      ...slot.socket.supplies,
+      vcc,
+      vpp1,
+      vpp2,
       intType: { memory: !configuration?.io, memoryAndIo: configuration?.io },
       ...(configuration && registerFields(configuration)),
       firstDevType: description.firstDeviceType ?? ABSENT,
@@ -133,7 +136,7 @@ export const GetConfigurationInfo = defineService({
       irqAttributes: irq?.attributes,
       ...portFields(ports),
       numIoWindows: Math.min(0xff, ports.length),
-      numMemoryWindows: states.windowsOf(slot).length - ports.length,
+      numMemoryWindows: Math.min(0xff, states.windowsOf(slot).length - ports.length),
     };
   },
 });
