@@ -214,6 +214,7 @@ describe('listings', () => {
     ['dev_info no_info\ncftable_entry 1\n  [rdybusy]', /line 3: .*"\[rdybusy\]"/],
     ['cftable_entry 1\n  Vcc Vnom 5', /line 2: expected a number with its unit/],
     ['funcid 1\nmanfid 0x12345, 1', /line 2: manfid: manufacturer: .*16 bits/],
+    ['ofset 0x02, tuple 0x03, link 0x00\noffset 0x04, tuple 0x14, link 0x00', /line 1: .*heading is damaged/],
     ['Socket 0:\nfuncid 1\nSocket 1:\nfuncid 2', /line 3: a second card/],
     ['offset 0x02, tuple 0x01, link 0x03\n 00 00', /line 1: .*3 bytes, but the listing shows 2/],
   ])('refuses %j', (text, message) => {

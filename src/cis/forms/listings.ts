@@ -7,6 +7,7 @@ import { type FormReader, Image, lineError } from './form.ts';
 
 const LINUX_HEADER = /^offset\s+0x([0-9a-f]{1,8}),\s*tuple\s+0x([0-9a-f]{1,2}),\s*link\s+0x([0-9a-f]{1,2})$/i;
 const BSD_HEADER = /^tuple\s+#(\d{1,5}),\s*code\s*=\s*0x([0-9a-f]{1,2})\b[^=]*length\s*=\s*(\d{1,3})$/i;
+const HEADER_FRAGMENT = /^offset\s+0x\w+,|,\s*link\s+0x|^tuple\s+#\d+,/i;
 const BODY_ROW = /^(?:[0-9a-f]{3}:\s+)?((?:[0-9a-f]{2}\s+){0,254}[0-9a-f]{2})$/i;
 
 interface Listed {
@@ -53,6 +54,8 @@ function listedTuples(lines: readonly string[]): Listed[] {
     if (header) tuples.push(header);
     else if (row) last?.body.push(...parseHexBytes(row));
   }
+  const damaged = lines.findIndex((text, line) => HEADER_FRAGMENT.test(text) && !parseHeader(text, line));
+  if (tuples.length > 0 && damaged >= 0) throw lineError(damaged, "this tuple's heading is damaged");
   for (const [index, { line, number, code, link, body }] of tuples.entries()) {
     if (hasLinkByte(code) && link !== LAST_LINK && body.length !== link) {
       throw lineError(
