@@ -173,5 +173,7 @@ export function checkCis(walk: CisWalk, source: CisSource): Defect[] {
       .flatMap((tuple) => [...tupleFindings(tuple, source)].map((finding) => about(tuple, finding))),
     ...owners.flatMap((tuples) => [...configurationDefects(tuples), ...memoryDefects(tuples)]),
   ];
-  return defects.sort((a, b) => a.space.localeCompare(b.space) || a.offset - b.offset);
+  return defects.sort(
+    (a, b) => Number(a.space === 'common') - Number(b.space === 'common') || a.offset - b.offset,
+  );
 }
