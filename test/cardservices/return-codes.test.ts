@@ -4,34 +4,18 @@
 import { describe, expect, it } from 'vitest';
 import { SERVICES } from '../../src/cardservices/table.ts';
 import { Status } from '../../src/socketservices/status.ts';
-import { ms, rig } from './support.ts';
+import { adapterState, ms, rig, stateOf } from './support.ts';
 
-const cases = Object.assign(
-  {},
-  ...Object.values(import.meta.glob('./refusals/*.ts', { eager: true, import: 'default' })),
-);
+const files = Object.values(import.meta.glob('./refusals/*.ts', { eager: true, import: 'default' }));
 
-/** The pool, clients, sockets and adapter registers. Window addresses count only while a window is on. */
-function stateOf(machine) {
-  const state = Object.assign(
-    {},
-    machine.trace.baseline,
-    ...machine.trace.records.map((record) => record.state),
-  );
-  const kept = Object.entries(state).filter(([key]) => /^cs\.(resources|clients|socket)/.test(key));
-  const registers = [0, 1].map((socket) => {
-    const all = state[`socket.${socket}.registers`];
-    return [0x02, 0x03, 0x05, 0x06].map((index) => all?.[index] ?? 0);
-  });
-  return { ...Object.fromEntries(kept), registers };
-}
+const everything = (machine) => [stateOf(machine), adapterState(machine)];
 
 function illegalLength({ lengths }) {
   return 'atLeast' in lengths ? lengths.atLeast - 1 : Math.max(...lengths) + 1;
 }
 
 describe.each(SERVICES)('$name', (service) => {
-  const own = cases[service.name] ?? {};
+  const own = Object.assign({}, ...files.map((cases) => cases[service.name]));
   const generic = service.run ? 'BAD_ARG_LENGTH' : 'UNSUPPORTED_SERVICE';
 
   it('has a case or a reason for each code of its section', () => {
@@ -53,14 +37,14 @@ describe.each(SERVICES)('$name', (service) => {
       const bench = rig();
       const call = prepare(bench);
       bench.machine.run(0);
-      const before = stateOf(bench.machine);
+      const before = everything(bench.machine);
       const heard = bench.events.length;
       const result = call();
       expect(result.status).toBe(status);
       expect(result.reason).toMatch(/\w+ \w+/);
       if (/^(READ|WRITE)_FAILURE$/.test(status)) return;
       bench.machine.run(ms(1));
-      expect(stateOf(bench.machine)).toEqual(before);
+      expect(everything(bench.machine)).toEqual(before);
       expect(bench.events.slice(heard).filter((event) => event.name !== 'MTD_REQUEST')).toEqual([]);
     });
   }

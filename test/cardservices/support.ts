@@ -1,5 +1,6 @@
 import { CS_LEVEL } from '../../src/cardservices/client-api.ts';
 import { encodeCis } from '../../src/cis/fields.ts';
+import { hexBytes } from '../../src/cis/text.ts';
 import { ms, seconds } from '../../src/emulator/host.ts';
 import { readCard, stockCard } from '../../src/index.ts';
 import { createMachine } from '../../src/lab/machine.ts';
@@ -54,8 +55,34 @@ export function ok(result) {
 /** A card with nothing but a CIS, given as bytes or as tuples' fields. */
 export function cisCard(cis) {
   const bytes = typeof cis[0] === 'number' ? Uint8Array.from(cis) : encodeCis(cis);
-  return readCard(bytes, 'test.cis');
+  return cardFile({ kind: 'dump', cis: hexBytes(bytes) });
 }
+
+export function cardFile(fields) {
+  const file = { format: 'pccard-card', version: 1, title: 'Test card', ...fields };
+  return readCard(new TextEncoder().encode(JSON.stringify(file)), 'test.json');
+}
+
+/** What Card Services has published of its pool, clients and sockets. */
+export function stateOf({ trace }) {
+  const state = Object.assign({}, trace.baseline, ...trace.records.map((record) => record.state));
+  return Object.fromEntries(
+    Object.entries(state).filter(([key]) => /^cs\.(resources|clients|socket)/.test(key)),
+  );
+}
+
+/** Each socket's power, interrupt, status-change and window-enable registers. */
+export const adapterState = (machine) =>
+  [0, 1].map((socket) => [0x02, 0x03, 0x05, 0x06].map((index) => register(machine, socket, index)));
+
+/** Takes the events heard so far, each as "client NAME", with the Socket word if it is not 0. */
+export const take = (events) =>
+  events
+    .splice(0)
+    .map(
+      ({ client, name, socket, function: fn }) =>
+        `${client} ${name}${socket || fn ? ` ${socket}.${fn}` : ''}`,
+    );
 
 export const faults = (machine) => machine.trace.records.filter((record) => record.kind === 'fault');
 

@@ -291,7 +291,7 @@ export const AdjustResourceInfo = defineService({
   rulings: [
     'Lengths: memory 12, ports 7 or 12, IRQ and DMA 4, a socket name 10 or more (8 to remove one). An unknown Action or Resource is BAD_ARGS.',
     'Listing goes upward, and the last result in the packet is the cursor. Removing what the pool does not hold succeeds.',
-    'With 10 to 15 address lines, removing ports removes all their aliases, and adding them adds the aliases below 1000h.',
+    'With 10 to 15 address lines, removing ports removes all their aliases, and adding them adds the aliases below 1000h. Ports that a card holds as an alias cannot be removed.',
     'A name ends in one zero character of its own encoding, which its length counts.',
   ],
   length: ({ resource, shortIo, socketName }) => {

@@ -114,7 +114,9 @@ export const ReleaseExclusive = defineService({
   handle: { in: 'client' },
   packet: PACKET,
   returns: ['BAD_ARG_LENGTH', 'BAD_HANDLE', 'BAD_SOCKET'],
-  rulings: ['The client that had sole use when the card was pulled may still call this once.'],
+  rulings: [
+    'The client that had sole use when the card was pulled may still call this once. During the CARD_REMOVAL of its own request a client has nothing to release: BAD_HANDLE.',
+  ],
   run(core, { args, handle, say }) {
     const client = core.clients.get(handle);
     const { socket } = core.slotAt(args);

@@ -110,7 +110,7 @@ export const RegisterClient = defineService({
   rulings: [
     'Only a version above 0700h is refused.',
     'Artificial insertions obey the event mask. They and REGISTRATION_COMPLETE come after the call has returned.',
-    'A Pointer that is not a function is BAD_ARGS.',
+    'A Pointer that is not a function is BAD_ARGS. There is room for 1024 clients.',
   ],
   run(core, { args, pointer, caller, say }) {
     const { memoryClient, mtd, ioClient } = args.attributes;

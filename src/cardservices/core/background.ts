@@ -1,4 +1,5 @@
 import { type HostTimer, ms } from '../../emulator/host.ts';
+import { formatDuration } from '../../trace/format.ts';
 import type { Core } from './core.ts';
 
 /** A wait of `ns`, cut short when `until` comes true. */
@@ -17,8 +18,9 @@ interface Paused {
   readonly timer: HostTimer;
 }
 
-/** Software costs no time, so clients that keep making work for each other are given a tick's rest after this many jobs. */
+/** Software costs no time, so clients that keep making work for each other are made to rest after this many jobs. */
 const JOBS_PER_TURN = 256;
+const REST = ms(10);
 
 /** Card Services' background thread: work that is held until the interface is free (3.2.3). */
 export class Background {
@@ -99,7 +101,17 @@ export class Background {
       core.withBusy('Card Services is doing its own background work', () => this.drain());
     } finally {
       this.state = this.jobs.length > 0 ? 'resting' : 'idle';
-      if (this.state === 'resting') this.rest.start(ms(1));
+      if (this.state === 'resting') {
+        const text = `Clients keep making work, so after ${JOBS_PER_TURN} jobs the rest wait ${formatDuration(REST)}.`;
+        core.trace.add({
+          layer: 'cardservices',
+          kind: 'skip',
+          name: 'Callbacks held',
+          text,
+          section: '3.2.3',
+        });
+        this.rest.start(REST);
+      }
     }
   }
 }

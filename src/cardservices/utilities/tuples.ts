@@ -103,7 +103,10 @@ export const GetNextTuple = defineService({
   lengths: [18],
   packet: SEARCH,
   returns: ['BAD_ARG_LENGTH', 'BAD_ARGS', 'BAD_SOCKET', 'NO_CARD', 'NO_MORE_ITEMS'],
-  rulings: ['Bytes 5, 16 and 17 are not read, so one buffer can serve this and GetTupleData in turn.'],
+  rulings: [
+    'Bytes 5, 16 and 17 are not read, so one buffer can serve this and GetTupleData in turn.',
+    'After a GetFirstTuple that found nothing, the answer is NO_MORE_ITEMS again.',
+  ],
   run(core, call) {
     const tuples = tuplesAt(core, call.args);
     // A GetFirstTuple that found nothing left no place, and its NO_MORE_ITEMS must repeat.
