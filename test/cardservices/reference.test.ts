@@ -1,0 +1,6 @@
+import { expect, it } from 'vitest';
+import { referencePage } from '../../src/cardservices/reference.ts';
+
+it('keeps docs/services.md in step with the declarations (npm run reference rewrites it)', async () => {
+  await expect(referencePage()).toMatchFileSnapshot('../../docs/services.md');
+});
