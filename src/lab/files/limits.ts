@@ -13,6 +13,8 @@ export const LIMITS = {
   /** In characters. A card's description is one line; a scenario's may be ten times as long. */
   title: 200,
   description: 400,
+  /** Bytes spelled in hex, such as a CIS: room for a megabyte with spaces. */
+  hexCharacters: 3 * MB,
   nesting: 32,
   /** In hours, which keeps a time in nanoseconds exact. */
   hours: 1000,

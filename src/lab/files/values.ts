@@ -1,6 +1,7 @@
 // The ways that card files and scenarios spell times, sizes, numbers and bytes.
 import { z } from 'zod';
 import { parseHexBytes } from '../../cis/text.ts';
+import { LIMITS } from './limits.ts';
 
 type Units = Readonly<Record<string, number>>;
 
@@ -48,8 +49,7 @@ export function writeSize(count: number): string {
 
 const HEX_NUMBER = /^(?:0x([0-9A-Fa-f]+)|([0-9A-Fa-f]+)h)$/;
 
-/** Reads "3E0h" or "0x3E0". */
-export function parseHexNumber(text: string): number | undefined {
+function parseHexNumber(text: string): number | undefined {
   const match = HEX_NUMBER.exec(text);
   return match ? Number.parseInt(match[1] ?? match[2] ?? '', 16) : undefined;
 }
@@ -68,6 +68,7 @@ const EXPECTED_BYTES = 'expected bytes in hex, such as "01 03 FF"';
 /** "01 03 FF", read as bytes. */
 export const bytes: z.ZodType<Uint8Array, string> = z
   .string(EXPECTED_BYTES)
+  .max(LIMITS.hexCharacters, { abort: true, error: `expected at most ${LIMITS.hexCharacters} characters` })
   .regex(/^[0-9A-Fa-f\s]*$/, EXPECTED_BYTES)
   .refine((text) => text.split(/\s+/).every((group) => group.length % 2 === 0), EXPECTED_BYTES)
   .transform((text) => Uint8Array.from(parseHexBytes(text)));

@@ -44,6 +44,10 @@ describe('numbers and bytes', () => {
     expect(() => check(integer(0xff), value)).toThrow('expected a whole number from 0 to 255');
   });
 
+  it('refuses more hex than any CIS needs', () => {
+    expect(() => check(bytes, '00'.repeat(2 ** 21))).toThrow('expected at most 3145728 characters');
+  });
+
   it('refuses half a byte, which would shift all that follows', () => {
     expect([...check(bytes, '01 03ff\n0A')]).toEqual([1, 3, 0xff, 0x0a]);
     expect(() => check(bytes, '1 03 F')).toThrow('expected bytes in hex');
