@@ -1,6 +1,9 @@
 // The machine's side of the lab. It runs here so that no input can freeze the page.
+// It uses no network and no storage: the page owns both.
 import { expose } from 'comlink';
 import { STOCK_IDS, stockCardFile } from '../lab/cards/stock.ts';
+import { checkExpectations, type Outcome } from '../lab/expectations.ts';
+import type { Scenario } from '../lab/scenario.ts';
 import { type News, Session, type SessionCard } from '../lab/session.ts';
 import type { Input } from '../lab/views.ts';
 
@@ -12,6 +15,15 @@ export interface Present {
   readonly sockets: number;
   readonly tray: readonly TrayCard[];
   readonly cards: readonly SessionCard[];
+  /** How the scenario's expectations stand. */
+  readonly outcomes: readonly Outcome[];
+}
+
+export interface Look {
+  readonly present: Present;
+  readonly news: News;
+  /** What the scenario has gained since the last look, if anything. A card may be large, so it is sent once. */
+  readonly added: Pick<Scenario, 'cards' | 'inputs'> | undefined;
 }
 
 const STOCK = STOCK_IDS.map((name): TrayCard => {
@@ -19,13 +31,33 @@ const STOCK = STOCK_IDS.map((name): TrayCard => {
   return { name, kind, title, description };
 });
 
-const session = new Session();
+/** A worker serves one session, and `open` is the first call that it gets. */
+let session: Session;
+/** The scenario as the page knows it. */
+let told: Scenario;
+
+function takeAdded(): Look['added'] {
+  const before = told;
+  told = session.scenario();
+  const cards = Object.entries(told.cards ?? {}).filter(([name]) => !Object.hasOwn(before.cards ?? {}, name));
+  const inputs = told.inputs.slice(before.inputs.length);
+  return cards.length + inputs.length > 0 ? { cards: Object.fromEntries(cards), inputs } : undefined;
+}
 
 const api = {
-  look(): { present: Present; news: News } {
+  /** Returns the scenario as it was played. */
+  open(scenario: Scenario, until?: number): Scenario {
+    session = Session.replay(scenario, { until });
+    told = session.scenario();
+    return told;
+  },
+
+  look(): Look {
+    const outcomes = checkExpectations(session, told.expect);
     const cards = session.cards();
     const tray = [...STOCK, ...cards.filter(({ stockId }) => stockId === undefined)];
-    return { present: { sockets: session.hardware.sockets, tray, cards }, news: session.takeNews() };
+    const present = { sockets: session.hardware.sockets, tray, cards, outcomes };
+    return { present, news: session.takeNews(), added: takeAdded() };
   },
 
   apply(input: Input): unknown {

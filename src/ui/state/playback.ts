@@ -84,6 +84,13 @@ export class Playback {
     if (this.playing) this.timer = setTimeout(() => this.playFrom(this.cursor.value + 1), this.dwellMs);
   }
 
+  /** For a new machine: rests on the last row, as if nobody had touched the cursor. */
+  reset(): void {
+    this.pause();
+    this.steered.value = false;
+    this.position.value = this.rows.at(-1) ?? 0;
+  }
+
   pause(): void {
     clearTimeout(this.timer);
     this.running.value = false;

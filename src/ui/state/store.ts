@@ -10,7 +10,7 @@ export const playback = new Playback(timeline);
 export const selected = computed(() => timeline.get(playback.cursor.value));
 
 /** What inputs act on. Panels draw from `stateAt` instead. */
-export const present = signal<Present>({ sockets: 0, tray: [], cards: [] });
+export const present = signal<Present>({ sockets: 0, tray: [], cards: [], outcomes: [] });
 export const sockets = computed(() => Array.from({ length: present.value.sockets }, (_, socket) => socket));
 
 /** The labels of the open tabs. */

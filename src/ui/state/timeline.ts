@@ -117,6 +117,11 @@ export class Timeline {
     this.revision.value = this.revision.peek() + 1;
   }
 
+  /** Makes way for a new machine's news. */
+  clear(): void {
+    this.restart(0, {}, []);
+  }
+
   /** Indexes afresh. The machine's trace drops half its records at a time, so this is rare. */
   private restart(dropped: number, baseline: News['baseline'], kept: readonly TraceRecord[]): void {
     if (this.input > dropped) this.input = 0;

@@ -1,0 +1,40 @@
+import { type Remote, wrap } from 'comlink';
+import type { WorkerApi } from '../worker.ts';
+
+export type Machine = Remote<WorkerApi>;
+
+/** One worker. A call into it fails when it ends, where comlink alone would wait for ever. */
+export class Thread {
+  private readonly worker = new Worker(new URL('../worker.ts', import.meta.url), { type: 'module' });
+  private readonly remote = wrap<WorkerApi>(this.worker);
+  private readonly life = new AbortController();
+
+  constructor(onCrash: (reason: string) => void) {
+    this.worker.addEventListener('error', (event) => {
+      const reason = event.message || 'Its code could not be loaded.';
+      onCrash(reason);
+      this.end(reason);
+    });
+  }
+
+  get alive(): boolean {
+    return !this.life.signal.aborted;
+  }
+
+  run<T>(body: (machine: Machine) => Promise<T>): Promise<T> {
+    const { signal } = this.life;
+    return new Promise((resolve, reject) => {
+      signal.throwIfAborted();
+      const fail = (): void => reject(signal.reason);
+      signal.addEventListener('abort', fail);
+      body(this.remote)
+        .then(resolve, reject)
+        .finally(() => signal.removeEventListener('abort', fail));
+    });
+  }
+
+  end(reason = 'The machine was replaced.'): void {
+    this.worker.terminate();
+    this.life.abort(new Error(reason));
+  }
+}
