@@ -1,4 +1,13 @@
-import { CanvasRenderer, CanvasTextMetrics, Container, Graphics, Text, TextStyle, Ticker } from 'pixi.js';
+import {
+  CanvasRenderer,
+  CanvasTextMetrics,
+  Container,
+  DOMAdapter,
+  Graphics,
+  Text,
+  TextStyle,
+  Ticker,
+} from 'pixi.js';
 
 export interface Rect {
   readonly x: number;
@@ -28,6 +37,20 @@ const SPARE_TEXTS = 400;
 /** No canvas has room for more characters, and a CIS string can be far longer. */
 const LONGEST_TEXT = 240;
 
+/** Keeps a canvas off the GPU. Where the GPU is itself emulated, uploading many small texts costs more than drawing. */
+function inMemory(canvas: HTMLCanvasElement): HTMLCanvasElement {
+  canvas.getContext('2d', { willReadFrequently: true });
+  return canvas;
+}
+
+DOMAdapter.set({
+  ...DOMAdapter.get(),
+  createCanvas: (width = 0, height = 0) =>
+    inMemory(Object.assign(document.createElement('canvas'), { width, height })),
+});
+// pixi's housekeeping would otherwise ask for a frame sixty times a second, for ever.
+Ticker.system.autoStart = false;
+
 /**
  * Draws a frame from scratch on a pixi stage, reusing the objects of earlier frames.
  * The scenes are small and flat, so pixi's canvas renderer serves: it needs no WebGL and is half the download.
@@ -46,10 +69,8 @@ export class Painter {
   private constructor(private readonly renderer: CanvasRenderer) {}
 
   static async create(canvas: HTMLCanvasElement): Promise<Painter> {
-    // pixi's housekeeping would otherwise ask for a frame sixty times a second, for ever.
-    Ticker.system.autoStart = false;
     const renderer = new CanvasRenderer();
-    await renderer.init({ canvas, backgroundAlpha: 0, skipExtensionImports: true });
+    await renderer.init({ canvas: inMemory(canvas), backgroundAlpha: 0, skipExtensionImports: true });
     return new Painter(renderer);
   }
 

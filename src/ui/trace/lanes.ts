@@ -23,9 +23,9 @@ export function laneOf(lanes: readonly Lane[], { layer, client }: Place): number
   return named >= 0 ? named : lanes.findIndex((lane) => lane.layer === layer);
 }
 
-/** Where a record comes from. Calls and callbacks have their two parties; all else comes from its cause. */
+/** Where a record comes from. A call comes from its client, and no client calls another back; all else comes from its cause. */
 export function originOf(record: TraceRecord, cause: TraceRecord | undefined): Place {
-  if (record.kind === 'callback') return { layer: 'cardservices' };
+  if (record.kind === 'callback' && (!cause || cause.layer === 'client')) return { layer: 'cardservices' };
   if (record.kind === 'call' && record.layer === 'cardservices' && record.client !== undefined) {
     return { layer: 'client', client: record.client };
   }

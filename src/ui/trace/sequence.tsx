@@ -137,7 +137,11 @@ function Chart({
     });
     for (const mark of marks.toReversed()) drawArrow(painter, colors, mark);
     for (const mark of marks) drawLabel(painter, colors, mark, left, right - 6);
-    for (const { record, x, y, alpha, selected } of marks) {
+    const relay = xOf(laneOf(lanes, { layer: 'cardservices' }));
+    for (const { record, x, y, from, alpha, selected } of marks) {
+      // Every callback is made by Card Services, wherever its cause lies.
+      if (record.kind === 'callback' && from.x < relay)
+        painter.dot(relay, y, 3.5, mix(colors.panel, colors.cardservices, alpha));
       const color = colors[troubleOf(record) ?? record.layer];
       if (selected) painter.dot(x, y, 8.5, color, 0.25);
       painter.dot(x, y, 4.5, colors.panel);
