@@ -16,16 +16,16 @@ export default function flash(): Figure[] {
       job();
       emulatedMs[name] = (machine.now - start) / 1e6;
     };
-    const write = (disableErase: boolean) => (): void => {
-      ok(cs.WriteMemory({ handle, buffer: data, attributes: { verify: true, disableErase } }));
+    const write = (buffer: Uint8Array, disableErase: boolean) => (): void => {
+      ok(cs.WriteMemory({ handle, buffer, attributes: { verify: true, disableErase } }));
     };
     const jobs = {
       'erase a block': (): void => {
         const state = erase(0, BLOCK);
         machine.host.wait(seconds(10), () => state() === 'ERASE_PASSED');
       },
-      'write and verify 4 MB': write(false),
-      'the same, with no erase': write(true),
+      'write and verify 4 MB': write(data, false),
+      'programming alone': write(data.subarray(0, 2 * BLOCK), true),
     };
     const best = bestTimes(
       Object.fromEntries(Object.entries(jobs).map(([name, job]) => [name, timed(name, job)])),

@@ -20,6 +20,7 @@ export class WindowedMediaAccess implements MediaAccessTable {
   private readonly host: Host;
   private aperture: Aperture | undefined = undefined;
   private access: Access | undefined = undefined;
+  private viewBase = 0;
   private hostAddress = 0;
   private open = true;
 
@@ -42,6 +43,21 @@ export class WindowedMediaAccess implements MediaAccessTable {
 
   CardSetAddress(address: number, wanted: MediaAccess): number {
     const { MATData } = this;
+    const moved = address - MATData.address;
+    // Programming hops between a few addresses, millions of times, mostly within the view.
+    if (
+      MATData.remaining > 0 &&
+      this.sameAccess(wanted) &&
+      moved < MATData.remaining &&
+      this.hostAddress + moved >= this.viewBase &&
+      (address | 0) === address
+    ) {
+      this.hostAddress += moved;
+      MATData.remaining -= moved;
+      MATData.address = address;
+      MATData.autoIncrement = true;
+      return MATData.remaining;
+    }
     if (!this.open || !(Number.isInteger(address) && address >= 0 && address < CARD_SPACE)) {
       this.misuse(`CardSetAddress was given ${hex(address)}, and a card's address lines reach only 64 MB`);
     }
@@ -120,13 +136,16 @@ export class WindowedMediaAccess implements MediaAccessTable {
     return this.compareWords(buffer, true);
   }
 
+  private sameAccess({ speed, attribute }: MediaAccess): boolean {
+    return this.access?.speed === speed && this.access.wide === !attribute;
+  }
+
   /** Returns how many bytes are in view from `address`, or 0 if it cannot be mapped. */
   private map(address: number, wanted: MediaAccess): number {
-    if (this.access?.speed !== wanted.speed || this.access.wide === Boolean(wanted.attribute)) {
-      this.access = accessFor(wanted);
-    }
+    this.access = accessFor(wanted);
     try {
       this.aperture ??= new Aperture(this.core, this.card, WINDOW_SIZE);
+      this.viewBase = this.aperture.base;
       this.hostAddress = this.aperture.reach(this.access, address);
       return this.aperture.base + this.aperture.size - this.hostAddress;
     } catch (error) {

@@ -16,6 +16,8 @@ export interface Algorithm {
   readonly pairSize: number;
   /** In tenths of a volt, if programming needs more than Vcc. */
   readonly vpp?: number;
+  /** Readies the pair at `address` for a run of `program` calls, which `readArray` ends. */
+  prepare?(port: Port, address: number): void;
   /** Programs a word and polls until it is done. */
   program(port: Port, address: number, word: number): Failure | 'busy' | undefined;
   startErase(port: Port, address: number): void;

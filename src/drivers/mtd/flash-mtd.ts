@@ -46,7 +46,7 @@ export function flashMtd(id: string, summary: string, algorithm: Algorithm): Dri
     id,
     summary,
 
-    load({ cs, log }) {
+    load({ cs, host, log }) {
       /** By socket. A card's regions share its chips and its Vpp. */
       const media = new Map<number, Media>();
 
@@ -93,7 +93,7 @@ export function flashMtd(id: string, summary: string, algorithm: Algorithm): Dri
         const request = readMtdRequest(mtdRequest);
         const flash = media.get(request.socket);
         if (!flash) return 'BAD_SOCKET';
-        const port = new Port(mat, request.accessSpeed, flash.pageRegister);
+        const port = new Port(mat, request.accessSpeed, flash.pageRegister, (ns) => host.wait(ns));
         const outcome = flash.serve({ request, buffer, port });
         port.close();
         if (!outcome) return finishMtdRequest(mtdRequest, 'SUCCESS');

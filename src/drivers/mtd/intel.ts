@@ -1,5 +1,6 @@
 /** Intel 28F008SA pairs on a Series 2 card. */
 import { hex } from '../../cardservices/client-api.ts';
+import { us } from '../../emulator/host.ts';
 import { type Algorithm, type Failure, PROGRAM_POLLS } from './algorithm.ts';
 import { flashMtd } from './flash-mtd.ts';
 import type { Port } from './port.ts';
@@ -12,10 +13,11 @@ const COMMAND = {
   confirm: 0xd0d0,
 } as const;
 const STATUS = { ready: 0x8080, vppLow: 0x0808, reserved: 0x0707 } as const;
+/** Polling sooner would only find the chips busy. */
+const USUAL_PROGRAM_TIME = us(8);
 /** Two registers, with a bit for each pair. */
 const SLEEP_REGISTER = 0x4118;
-/** Enough attribute reads to last 10 µs. */
-const SLEEP_READS = 40;
+const SLEEP_PULSE = us(10);
 
 function failureIn(status: number, what: string, address: number): Failure | undefined {
   if (status === STATUS.ready) return undefined;
@@ -32,7 +34,7 @@ const isReady = (status: number): boolean => (status & STATUS.ready) === STATUS.
 function abort(port: Port, pair: number): void {
   const register = SLEEP_REGISTER + 2 * (pair >> 3);
   port.setRegister(register, 1 << (pair & 7));
-  for (let count = 0; count < SLEEP_READS; count++) port.mat.CardReadByte();
+  port.delay(SLEEP_PULSE);
   port.setRegister(register, 0);
 }
 
@@ -47,6 +49,7 @@ const algorithm: Algorithm = {
   program(port, address, word) {
     port.writeAt(address, COMMAND.program);
     port.write(word);
+    port.delay(USUAL_PROGRAM_TIME);
     for (let polls = 0; polls < PROGRAM_POLLS; polls++) {
       const status = port.read();
       if (isReady(status)) return failureIn(status, 'program the word', address);

@@ -149,6 +149,7 @@ export class Media {
     // Half a word is filled out with what the other chip holds already.
     const before = dest & 1 ? port.readAt(dest - 1) & 0xff : 0;
     const after = end & 1 ? port.readAt(end - 1) >> 8 : 0;
+    for (const pair of this.pairsOf(dest, data.length)) this.algorithm.prepare?.(port, this.startOf(pair));
     for (let address = dest - (dest & 1); address < end; address += 2) {
       const low = address < dest ? before : (data[address - dest] ?? 0);
       const high = address + 1 === end ? after : (data[address + 1 - dest] ?? 0);
@@ -177,8 +178,11 @@ export class Media {
   }
 
   private readArray(port: Port, pairs: readonly number[]): void {
-    for (const pair of pairs)
-      this.algorithm.readArray(port, this.base + pair * this.algorithm.pairSize, pair);
+    for (const pair of pairs) this.algorithm.readArray(port, this.startOf(pair), pair);
+  }
+
+  private startOf(pair: number): number {
+    return this.base + pair * this.algorithm.pairSize;
   }
 
   private pairsOf(address: number, size: number): number[] {

@@ -17,6 +17,8 @@ export class Port {
     readonly mat: MediaAccessTable,
     speed: number,
     private readonly pageRegister: number | undefined,
+    /** A delay loop: the only thing that an MTD needs of the CPU. */
+    readonly delay: (ns: number) => void,
   ) {
     this.common = { speed };
   }
@@ -45,11 +47,10 @@ export class Port {
     this.write(word);
   }
 
-  /** Writes a register in attribute space, and leaves `CardReadByte` aimed at it. */
+  /** Writes a register in attribute space. */
   setRegister(address: number, value: number): void {
     this.mat.CardSetAddress(address, ATTRIBUTE);
-    this.mat.CardSetAutoInc(false);
-    this.mat.CardWriteByte(value);
+    this.mat.CardWriteByteAI(value);
   }
 
   /** Returns false if a comparison finds a difference. */

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { us } from '../../../src/emulator/host.ts';
 import {
   area,
   BLOCK,
@@ -170,6 +171,20 @@ describe.each([
       }),
       { seed: 2, numRuns: 60 },
     );
+  });
+
+  it('damages nothing after the switch has cut a command in half', () => {
+    for (let delay = 0; delay < us(12); delay += 300) {
+      const { machine, card, write } = flash(id, { trace: 'off' });
+      machine.at(machine.now + us(1200) + delay, () => machine.setWriteProtect(0, true));
+      expect(write(KB, new Uint8Array(512)).status).toBe('WRITE_PROTECTED');
+      machine.setWriteProtect(0, false);
+      ok(write(2 * KB, [1, 2], { verify: true }));
+      const stray = Array.from({ length: 4 * KB }, (_, at) => at).filter(
+        (at) => card.peek('common', at) !== 0xff && (at < KB || at >= KB + 512),
+      );
+      expect(stray).toEqual([2 * KB, 2 * KB + 1]);
+    }
   });
 
   it('starts an erase again after a reset', () => {

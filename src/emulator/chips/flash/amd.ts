@@ -11,6 +11,9 @@ const COMMAND = {
   erase: 0x80,
   eraseChip: 0x10,
   eraseSector: 0x30,
+  bypass: 0x20,
+  leaveBypass1: 0x90,
+  leaveBypass2: 0x00,
   suspend: 0xb0,
   resume: 0x30,
 } as const;
@@ -24,7 +27,9 @@ const DQ = { data: 0x80, toggle: 0x40, timeLimit: 0x20, eraseBegun: 0x08, sector
 export class AmdChip extends FlashChip {
   /** How many of the two unlock cycles have come. */
   private unlocked = 0;
-  private pending: 'nothing' | 'program' | 'erase' = 'nothing';
+  private pending: 'nothing' | 'program' | 'erase' | 'leaveBypass' = 'nothing';
+  /** The D revision's unlock bypass, in which A0h alone starts a program. */
+  private bypass = false;
   private autoselect = false;
   private wholeChip = false;
   /** DQ5: the operation that ran out of time. The chip stays busy until F0h. */
@@ -54,7 +59,8 @@ export class AmdChip extends FlashChip {
     else if (this.pending === 'program') {
       this.pending = 'nothing';
       if (!this.erasing.includes(this.blockOf(address))) this.startProgram(address, value);
-    } else if (this.unlocked === 2) this.command(address, value);
+    } else if (this.bypass) this.writeInBypass(value);
+    else if (this.unlocked === 2) this.command(address, value);
     else if (this.unlocks(address, value)) this.unlocked++;
     else {
       this.readArray();
@@ -67,6 +73,7 @@ export class AmdChip extends FlashChip {
     this.suspending?.stop();
     this.sectors = [];
     this.failed = undefined;
+    this.bypass = false;
     this.readArray();
     super.reset(why);
   }
@@ -122,7 +129,14 @@ export class AmdChip extends FlashChip {
       if (value === COMMAND.eraseChip) this.eraseChip();
     } else if (value === COMMAND.program) this.pending = 'program';
     else if (value === COMMAND.autoselect) this.autoselect = true;
+    else if (value === COMMAND.bypass) this.bypass = true;
     else if (value === COMMAND.erase && !this.suspended) this.pending = 'erase';
+  }
+
+  private writeInBypass(value: number): void {
+    if (this.pending === 'leaveBypass' && value === COMMAND.leaveBypass2) this.bypass = false;
+    if (value === COMMAND.program) this.pending = 'program';
+    else this.pending = value === COMMAND.leaveBypass1 ? 'leaveBypass' : 'nothing';
   }
 
   private writeWhileBusy(address: number, value: number): void {

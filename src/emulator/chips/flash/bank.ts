@@ -1,14 +1,7 @@
 /** Byte-wide chips in pairs, even bytes in one and odd in the other, as one stretch of common memory. */
 import { formatSize, hex } from '../../../trace/format.ts';
 import { BLOCK_STATES, type BlocksState } from '../../../trace/state.ts';
-import {
-  type BusyLine,
-  type CardLink,
-  floating,
-  type Lanes,
-  type MemoryDevice,
-  WORD,
-} from '../../cards/device.ts';
+import { type CardLink, floating, type Lanes, type MemoryDevice, WORD } from '../../cards/device.ts';
 import { CARD_SPACE } from '../../cards/spaces.ts';
 import { AmdChip } from './amd.ts';
 import type { ChipReport, FlashChip } from './chip.ts';
@@ -94,12 +87,16 @@ export class FlashBank implements MemoryDevice {
 
   attach(link: CardLink): void {
     this.link = link;
+    const line = link.busyLine();
+    let busyChips = 0;
     this.chips.forEach((chip, index) => {
-      const line: BusyLine = link.busyLine();
       chip.attach({
         link,
-        busyChanged: (busy, brief) =>
-          this.readyLogic ? this.readyLogic(index, busy, brief) : line.set(busy, brief),
+        busyChanged: (busy, brief) => {
+          busyChips += busy ? 1 : -1;
+          if (this.readyLogic) this.readyLogic(index, busy, brief);
+          else line.set(busyChips > 0, brief);
+        },
         blockChanged: () => this.publish(),
         report: (report) => this.report(index, report),
       });

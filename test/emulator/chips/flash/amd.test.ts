@@ -58,6 +58,17 @@ describe('Am29F016 pairs', () => {
     expect(b.read(MB)).toBe(0x8001);
   });
 
+  it('need no unlock cycles between 20h and 90h 00h', () => {
+    const b = amd();
+    b.command(0x2020);
+    b.write(MB, 0xa0a0, 0x1234);
+    b.busyTime();
+    b.write(0, 0x9090, 0);
+    b.write(MB + 2, 0xa0a0, 0x1234);
+    b.busyTime();
+    expect([b.read(MB), b.read(MB + 2)]).toEqual([0x1234, 0xffff]);
+  });
+
   it('set DQ5 for a 1 over a 0, and stay busy until F0h', () => {
     const b = amd();
     b.program(0, 0x5aff);
