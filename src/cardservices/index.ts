@@ -1,4 +1,5 @@
 /** Card Services as the rest of the machine meets it. */
+
 import type { Host } from '../emulator/host.ts';
 import type { SocketServices } from '../socketservices/handler.ts';
 import type { Trace } from '../trace/trace.ts';
@@ -9,6 +10,7 @@ import type { ClientError } from './core/notifier.ts';
 import { PowerManagement, type SuspendKind } from './core/power.ts';
 import type { Service } from './core/service.ts';
 import { createTypedApi } from './core/typed.ts';
+import { RemovedCards } from './resource/removed-cards.ts';
 import { SERVICES } from './table.ts';
 
 export interface RawReply {
@@ -20,6 +22,8 @@ export interface RawReply {
 export interface RunningCardServices {
   call(service: number, handle: number, pointer: unknown, packet: Uint8Array): RawReply;
   client(name: string): CardServices;
+  /** The CPU for the client of this name, which is watched for accesses to a removed card. */
+  hostFor(name: string): Host;
   suspend(kind: SuspendKind): boolean;
   resume(): void;
   readonly asleep: boolean;
@@ -43,6 +47,7 @@ export function startCardServices(host: Host, ss: SocketServices, trace: Trace):
       return { status: reply.status, handle: reply.handle, pointer: reply.pointer };
     },
     client: (name) => createTypedApi(SERVICES, dispatch, name),
+    hostFor: (name) => core.part(RemovedCards).watch(name),
     suspend: (kind) => power.suspend(kind),
     resume: () => power.resume(),
     get asleep() {

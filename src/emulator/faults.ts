@@ -1,3 +1,4 @@
+import { breach, isRuleId } from '../trace/findings.ts';
 import type { Draft } from '../trace/record.ts';
 import type { Clock } from './clock.ts';
 import { ms } from './host.ts';
@@ -14,13 +15,14 @@ export class Faults {
     private readonly place: Pick<Draft, 'layer' | 'socket'>,
   ) {}
 
+  /** `name` is a label, or the id of the rule that is broken. */
   report(name: string, text: () => string): void {
     const { trace, now } = this.clock;
     if (!trace.on) return;
     const last = this.lastSeen.get(name);
     this.lastSeen.set(name, now);
-    if (last === undefined || now - last > QUIET_NS)
-      trace.add({ ...this.place, kind: 'fault', name, text: text() });
+    if (last !== undefined && now - last <= QUIET_NS) return;
+    trace.add({ ...this.place, kind: 'fault', name, ...(isRuleId(name) && breach(name)), text: text() });
   }
 
   /** What follows is a new story, so nothing in it counts as a repeat. */

@@ -1,7 +1,9 @@
 // What a scenario expects of its trace and of its cards' memory.
+
 import { z } from 'zod';
 import { hexBytes } from '../cis/text.ts';
 import type { Card } from '../emulator/cards/card.ts';
+import { RULES, type RuleId } from '../trace/findings.ts';
 import { formatDuration, hex, plural } from '../trace/format.ts';
 import { KINDS, type Kind, LAYERS, type TraceRecord } from '../trace/record.ts';
 import type { Trace } from '../trace/trace.ts';
@@ -17,6 +19,10 @@ const patternSchema = z
     socket: z.int().min(0).optional(),
     client: z.string().optional(),
     status: z.string().optional(),
+    rule: z
+      .enum(Object.keys(RULES) as RuleId[])
+      .optional()
+      .describe('The rule that a finding reports.'),
     text: z.string().optional().describe('Words that the sentence contains.'),
     fields: z.record(z.string(), z.string()).optional().describe('Field values, as the trace shows them.'),
     from: duration.optional(),
@@ -63,7 +69,7 @@ interface Subject {
   card(name: string): Card;
 }
 
-const EXACT = ['name', 'layer', 'kind', 'socket', 'client', 'status'] as const;
+const EXACT = ['name', 'layer', 'kind', 'socket', 'client', 'status', 'rule'] as const;
 
 function matches(record: TraceRecord, pattern: Pattern): boolean {
   const { text = '', fields = {}, from = 0, until = Number.POSITIVE_INFINITY } = pattern;

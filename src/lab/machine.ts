@@ -56,7 +56,7 @@ export function createMachine(options: MachineOptions = {}): Machine {
     const { id } = driver;
     const running = driver.load({
       cs: cs.client(id),
-      host,
+      host: cs.hostFor(id),
       log: (text, socket) =>
         void trace.add({ layer: 'client', kind: 'log', name: 'Log', text, client: id, socket }),
       show: (state) => trace.set(`driver.${id}`, state),

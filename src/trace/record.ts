@@ -1,3 +1,5 @@
+import type { RuleId } from './findings.ts';
+
 /** The layers of the machine, from the bottom up. `user` is whoever handles the cards. */
 export const LAYERS = [
   'user',
@@ -79,6 +81,8 @@ export interface Draft {
   status?: string;
   /** The section of the Card Services specification that applies. */
   section?: string;
+  /** The rule whose breach a `fault` reports. */
+  rule?: RuleId;
   fields?: readonly TraceField[];
   /** A call's argument packet as it was returned. */
   packet?: readonly number[];

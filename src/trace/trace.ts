@@ -8,6 +8,8 @@ export type TraceLevel = (typeof TRACE_LEVELS)[number];
 /** Past this many records the older half is dropped. */
 export const RECORD_LIMIT = 250_000;
 
+const BREACHES_KEPT = 1000;
+
 /** The record of what happened. Writing to it never changes what the machine does. */
 export class Trace {
   /** Hot paths test this before they build a record. */
@@ -19,6 +21,8 @@ export class Trace {
   dropped = 0;
   /** The state as it stood before the oldest record that is kept. */
   readonly baseline: Record<string, Json> = {};
+  /** The first records that report a broken rule. They stay when old records are dropped. */
+  readonly breaches: TraceRecord[] = [];
   private kept: TraceRecord[] = [];
 
   constructor(
@@ -96,6 +100,7 @@ export class Trace {
       cause: draft.cause ?? this.cause,
     };
     this.kept.push(record);
+    if (draft.rule && this.breaches.length < BREACHES_KEPT) this.breaches.push(record);
     return record;
   }
 

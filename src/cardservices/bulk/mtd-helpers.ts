@@ -1,7 +1,9 @@
 /** The five MTD helper services (appendix E), for the length of one MTD_REQUEST. */
+
 import { ms } from '../../emulator/host.ts';
 import { CARD_SPACE, SBM } from '../../socketservices/handler.ts';
 import { Refusal, type Result } from '../../socketservices/status.ts';
+import { breach } from '../../trace/findings.ts';
 import { formatDuration, formatSize, formatVolts, hex } from '../../trace/format.ts';
 import type { Draft } from '../../trace/record.ts';
 import { type Access, Aperture } from '../core/aperture.ts';
@@ -25,6 +27,8 @@ export function accessFor({ attribute, speed }: MediaAccess): Access {
 /** What each socket's Vpp was before an MTD changed it. */
 export class BorrowedVpp {
   readonly before = new WeakMap<InsertedCard, Supplies>();
+  /** The latest MTDSetVpp on each card, which is to blame if Vpp stays up. */
+  readonly setBy = new WeakMap<InsertedCard, Pick<Draft, 'client' | 'cause'>>();
 
   constructor(private readonly core: Core) {}
 
@@ -39,11 +43,10 @@ export class BorrowedVpp {
       const text = `The MTD left Vpp at ${formatVolts(Math.max(vpp1, vpp2))} after its request, so Card Services sets it back.`;
       this.core.trace.add({
         layer: 'cardservices',
-        kind: 'fault',
-        name: 'Vpp left on',
+        ...breach('vpp-left-on'),
+        ...this.setBy.get(card),
         text,
         socket: socket.number,
-        section: '10.4',
       });
     }
     socket.setPower({ vpp1: before.vpp1, vpp2: before.vpp2 });
@@ -134,7 +137,8 @@ export class Helpers implements MtdHelpers {
       core.checkStillThere(card);
       const was = card.socket.supplies;
       card.socket.setPower({ vpp1, vpp2 });
-      const { before } = core.part(BorrowedVpp);
+      const { before, setBy } = core.part(BorrowedVpp);
+      setBy.set(card, { client: record.client, cause: core.trace.cause });
       if (!before.has(card)) before.set(card, was);
       const rises = vpp1 > was.vpp1 || vpp2 > was.vpp2;
       if (rises) core.wait(VPP_SETTLE, () => card.gone);

@@ -66,6 +66,8 @@ export class InsertedCard {
   usable = false;
   /** Clients have begun to hear of it. */
   announced = false;
+  /** Clients have heard that it has gone. */
+  removalAnnounced = false;
   /** The clients that have had its CARD_INSERTION. */
   readonly told = new Set<Client>();
   /** The clients for which it has already left, because another has sole use. */

@@ -4,6 +4,7 @@ import { Refusal } from '../../socketservices/status.ts';
 import { plural } from '../../trace/format.ts';
 import type { Trace } from '../../trace/trace.ts';
 import { Background } from './background.ts';
+import { LongGone } from './breaches.ts';
 import type { InsertedCard } from './card.ts';
 import { StatusChanges } from './changes.ts';
 import { type Client, Clients } from './clients.ts';
@@ -17,6 +18,8 @@ import { type HardwareWindow, MAX_FUNCTIONS, type Slot, Socket } from './socket.
 export interface Part {
   /** The card was pulled or lost its power: turn its hardware off. Clients hear of it afterwards. */
   cardLost?(card: InsertedCard): void;
+  /** A client is about to get CARD_REMOVAL for a card that is lost. */
+  removalComing?(client: Client, slot: Slot): void;
   /** A reset has undone a function's settings, or with no slot all of the socket's: put them back. */
   restore?(card: InsertedCard, slot?: Slot): void;
   /** Some socket's Vcc or Vpp has changed. */
@@ -159,7 +162,9 @@ export class Core {
   /** Refuses with NO_CARD if the card has gone, even if another has taken its place. */
   checkStillThere(card: InsertedCard): void {
     this.changes.poll();
-    if (card.gone) throw new Refusal('NO_CARD', `the card has left socket ${card.socket.number}`);
+    if (!card.gone) return;
+    const Kind = card.removalAnnounced ? LongGone : Refusal;
+    throw new Kind('NO_CARD', `the card has left socket ${card.socket.number}`);
   }
 
   /** Does work that has no caller to refuse. If it fails for any reason but the card's leaving, that is recorded. */

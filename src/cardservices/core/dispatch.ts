@@ -2,6 +2,7 @@ import { Refusal, Status } from '../../socketservices/status.ts';
 import { hex } from '../../trace/format.ts';
 import type { Draft, TraceField } from '../../trace/record.ts';
 import { describePacket, readPacket, writePacket } from '../packet/layout.ts';
+import { reportBreach } from './breaches.ts';
 import type { Core } from './core.ts';
 import { describeLengths, type Service } from './service.ts';
 
@@ -108,6 +109,7 @@ export function createDispatch(core: Core, services: readonly Service[]): Dispat
       if (refusal) record.text = `${refusal.status}: ${refusal.message}.`;
       record.fields = refusal ? inputs : [...inputs, ...describe(service, packet, reply.handle, 'out')];
       if (packet.length > 0) record.packet = Array.from(packet.subarray(0, PACKET_BYTES_KEPT));
+      if (refusal) reportBreach(core.trace, record, refusal);
       return reply;
     });
   };

@@ -1,6 +1,7 @@
 import { ms } from '../../emulator/host.ts';
 import { SBM } from '../../socketservices/handler.ts';
 import { Refusal } from '../../socketservices/status.ts';
+import { breach } from '../../trace/findings.ts';
 import { formatDuration, formatVolts } from '../../trace/format.ts';
 import type { Draft } from '../../trace/record.ts';
 import type { Steps } from './background.ts';
@@ -109,9 +110,13 @@ export class Lifecycle {
     if (!card.announced) return;
     const { clients, notifier } = this.core;
     const order = clients.inOrder();
+    const heard = new Map<Client, number>();
+    card.removalAnnounced = true;
     for (const slot of card.slots) {
       for (const client of order) {
         const notice = { name: 'CARD_REMOVAL', slot } as const;
+        heard.set(client, this.core.trace.nextId);
+        this.core.eachPart((part) => part.removalComing?.(client, slot));
         if (card.dismissed.has(client))
           notifier.skip(client, notice, 'it already counts the card as gone', '5.51');
         else notifier.tell(client, notice);
@@ -123,12 +128,11 @@ export class Lifecycle {
       const text = `${client.name} still holds ${what.join(', ')} after CARD_REMOVAL; all stays in use until it is released.`;
       this.core.trace.add({
         layer: 'client',
-        kind: 'fault',
-        name: 'Not released',
+        ...breach('not-released'),
         text,
         client: client.name,
         socket: card.socket.number,
-        section: '3.5.6',
+        cause: heard.get(client),
       });
     }
   }

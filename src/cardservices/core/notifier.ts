@@ -101,9 +101,13 @@ export class Notifier {
 
   /** Asks each client in turn and stops at the first that objects. Returns its code, or SUCCESS. */
   ask(notice: Notice): number {
-    for (const client of this.core.clients.inOrder()) {
+    const clients = this.core.clients.inOrder();
+    for (const [index, client] of clients.entries()) {
       const status = this.tell(client, notice);
-      if (status !== Status.SUCCESS) return status;
+      if (status === Status.SUCCESS) continue;
+      for (const later of clients.slice(index + 1))
+        this.skip(later, notice, `${client.name} has already objected`, EVENTS[notice.name].section);
+      return status;
     }
     return Status.SUCCESS;
   }
@@ -118,6 +122,7 @@ export class Notifier {
       client: client.name,
       socket: slot?.socket.number,
       section,
+      fields: [{ name: 'reason', value: reason }],
     });
   }
 

@@ -195,7 +195,7 @@ export class Card {
     }
     if (vcc && !this.volts.includes(vcc)) {
       const wanted = this.volts.map(formatVolts).join(' or ');
-      wiring.fault('Wrong voltage', `The card is made for ${wanted} but is given ${formatVolts(vcc)}.`);
+      wiring.fault('wrong-voltage', `The card is made for ${wanted} but is given ${formatVolts(vcc)}.`);
     }
     this.enterReset();
   }

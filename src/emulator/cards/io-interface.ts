@@ -88,7 +88,7 @@ export class IoInterface {
     }
     if (answers > 1) {
       this.link.fault(
-        'Functions collide',
+        'function-conflict',
         `${answers} functions of the card answer port ${hex(port)} at once.`,
       );
     }

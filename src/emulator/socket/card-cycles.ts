@@ -55,7 +55,7 @@ export function transfer(socket: Socket, shape: CycleShape, address: number, val
 }
 
 function reportBadCycle(socket: Socket, card: Card, shape: CycleShape, address: number): void {
-  socket.faults.report(card.usable ? 'Cycle too short' : 'Card not ready', () => {
+  socket.faults.report(card.usable ? 'window-too-fast' : 'Card not ready', () => {
     const place = `${shape.space === 'io' ? 'port' : `${shape.space} address`} ${hex(address)}`;
     const outcome = shape.write ? `A write to ${place} is lost` : `A read of ${place} returns bad data`;
     if (!card.usable) return `${outcome}. The card cannot answer: ${card.problem}.`;
