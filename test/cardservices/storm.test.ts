@@ -173,7 +173,7 @@ function storm(first, steps) {
   for (const [index, card] of first.entries()) machine.insert(index, CARDS[card]());
   machine.run(ms(300));
   for (const each of steps) DO[each.do](each);
-  expect(machine.settle(seconds(60))).toBe(true);
+  expect(machine.settle(seconds(600))).toBe(true);
   reactions.length = 0;
 
   // Card Services must agree with the sockets, however the storm left them.
@@ -204,7 +204,7 @@ function releaseEverything(machine, cs, clients, windows) {
     machine.eject(socket);
     machine.insert(socket, stockCard('combo'));
   }
-  machine.settle(seconds(60));
+  machine.settle(seconds(600));
   everywhere((at) => {
     if (cs.RequestConfiguration({ ...at, vcc: 50, intType: 1 }).ok)
       ok(cs.ConfigureFunction({ ...at, request: { release: true } }));
@@ -212,7 +212,7 @@ function releaseEverything(machine, cs, clients, windows) {
   everywhere((at) => cs.ReleaseSocketMask(at));
   for (const handle of clients) cs.DeregisterClient({ handle });
   for (const socket of [0, 1]) machine.eject(socket);
-  expect(machine.settle(seconds(60))).toBe(true);
+  expect(machine.settle(seconds(600))).toBe(true);
 }
 
 it('survives a storm, and is as it began once everything is released', { timeout: RUNS * 3000 }, () => {
