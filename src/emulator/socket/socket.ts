@@ -174,13 +174,16 @@ export class Socket implements Slot {
     this.levels ^= SENSED[pin];
     const level = this.level(pin);
     const seats = this.seated !== wasSeated && this.contactStep === INSERTION.length;
-    const kind = SENSED[pin] & BOTH_CD && !seats ? 'minor' : 'plain';
-    trace.within(this.record(pin, level, seats), () => this.controller.pinMoved(pin, level, kind));
+    // The first contact of an insertion is the edge that interrupts; the rest, up to the last, are bounce.
+    const bounce = (SENSED[pin] & BOTH_CD) !== 0 && !seats && !(this.card && this.contactStep === 1);
+    const kind = bounce ? 'minor' : 'plain';
+    trace.within(this.record(pin, level, seats, bounce), () => this.controller.pinMoved(pin, level, kind));
   }
 
-  private record(pin: SensedPin, level: Level, seats: boolean): number {
+  private record(pin: SensedPin, level: Level, seats: boolean, bounce: boolean): number {
     let meaning = pinMeaning(pin, level, this.drive.interface);
-    let detail: Detail = 'pins';
+    const battery = (pin === 'bvd1' || pin === 'bvd2') && this.card && this.drive.interface === 'memory';
+    let detail: Detail = battery && this.seated && this.drive.vcc && !this.starting ? 'story' : 'pins';
     if (seats) {
       meaning = level
         ? 'the card is no longer seated'
@@ -188,6 +191,7 @@ export class Socket implements Slot {
       detail = 'story';
     } else if (SENSED[pin] & BOTH_CD) {
       if (this.card && level) meaning = 'the contact bounces open';
+      if (!bounce) [meaning, detail] = ['the first card-detect contact closes', 'story'];
     } else if (!this.card) meaning = 'no card drives it';
     else if (pin === 'ready' && !this.drive.vcc) meaning = 'the card has no power';
     else if (pin === 'ready' && level && this.starting) {
