@@ -1,5 +1,6 @@
 /** Everything that can be added to the screen is one line here. Wrap a panel in `lazy` to load it on use. */
 import type { ComponentType } from 'preact';
+import { SleepBanner } from './clients/sleep.tsx';
 import { lazy, type Tab } from './components/tabs.tsx';
 import { RecordPanel } from './inspector/record.tsx';
 import { ThemeButton } from './shell/theme-button.tsx';
@@ -9,6 +10,10 @@ import { Sequence } from './trace/sequence.tsx';
 export const INSPECTOR_TABS: readonly Tab[] = [
   { label: 'Record', Panel: RecordPanel },
   { label: 'Registers', Panel: lazy(async () => (await import('./inspector/registers.tsx')).RegistersPanel) },
+  { label: 'Memory', Panel: lazy(async () => (await import('./memory/memory.tsx')).MemoryPanel) },
+  { label: 'Devices', Panel: lazy(async () => (await import('./devices/devices.tsx')).DevicesPanel) },
+  { label: 'Resources', Panel: lazy(async () => (await import('./resources/resources.tsx')).ResourcesPanel) },
+  { label: 'Clients', Panel: lazy(async () => (await import('./clients/clients.tsx')).ClientsPanel) },
 ];
 
 export const TRACE_TABS: readonly Tab[] = [
@@ -17,4 +22,4 @@ export const TRACE_TABS: readonly Tab[] = [
 ];
 
 /** The controls at the end of the header. */
-export const HEADER_ITEMS: readonly ComponentType[] = [ThemeButton];
+export const HEADER_ITEMS: readonly ComponentType[] = [SleepBanner, ThemeButton];

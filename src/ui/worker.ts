@@ -2,10 +2,12 @@
 // It uses no network and no storage: the page owns both.
 import { expose } from 'comlink';
 import { STOCK_IDS, stockCardFile } from '../lab/cards/stock.ts';
+import { DRIVER_LIST } from '../lab/driver-list.ts';
 import { checkExpectations, type Outcome } from '../lab/expectations.ts';
 import type { Scenario } from '../lab/scenario.ts';
 import { type News, Session, type SessionCard } from '../lab/session.ts';
 import type { Input } from '../lab/views.ts';
+import { type PeekRequest, peek } from './memory/peek.ts';
 
 /** A card that the tray offers. */
 export type TrayCard = Pick<SessionCard, 'name' | 'kind' | 'title' | 'description'>;
@@ -63,6 +65,9 @@ const api = {
   apply(input: Input): unknown {
     return session.apply(input);
   },
+
+  drivers: () => DRIVER_LIST,
+  peek: (request: PeekRequest) => peek(session, request),
 
   addFile(bytes: Uint8Array, fileName: string): string {
     return session.addFile(bytes, fileName);
