@@ -11,11 +11,11 @@ import { LIMITS } from '../lab/files/limits.ts';
 import { formatSize } from '../trace/format.ts';
 import { inputName, readInput, writeOutput } from './files.ts';
 import { checkOutputs, STDOUT } from './outputs.ts';
-import { replay } from './run.ts';
+import { type CodeOption, codeOption, replay } from './run.ts';
 
 type Card = ReturnType<typeof readCard>;
 
-interface CardOptions extends Omit<ReadCardOptions, 'cis'> {
+interface CardOptions extends Omit<ReadCardOptions, 'cis'>, CodeOption {
   readonly cis?: string;
   readonly scenario?: string;
   readonly common?: string;
@@ -23,9 +23,12 @@ interface CardOptions extends Omit<ReadCardOptions, 'cis'> {
   readonly definition?: string;
 }
 
-function openCard(source: string, { kind, cis, layout, scenario }: CardOptions): Card {
+async function openCard(
+  source: string,
+  { kind, cis, layout, scenario, runCode }: CardOptions,
+): Promise<Card> {
   if (scenario !== undefined) {
-    const { session, name } = replay(scenario);
+    const { session, name } = await replay(scenario, { runCode });
     return within(name, () => session.card(source));
   }
   // A bare word that is no file was meant as an id, and the refusal should list the ids.
@@ -63,7 +66,7 @@ function present(card: Card, what: string, bytes: Uint8Array): Uint8Array {
   return bytes;
 }
 
-function showCard(source: string | undefined, options: CardOptions): void {
+async function showCard(source: string | undefined, options: CardOptions): Promise<void> {
   if (source === undefined) {
     if (Object.keys(options).length > 0) throw new Error('name a card: a stock id or a file');
     writeOutput(STDOUT, stockList());
@@ -71,7 +74,7 @@ function showCard(source: string | undefined, options: CardOptions): void {
   }
   const { common, attribute, definition, cis, scenario } = options;
   checkOutputs([source, cis, scenario], [common, attribute, definition]);
-  const card = openCard(source, options);
+  const card = await openCard(source, options);
   // Everything is made before anything is written, so that a refusal leaves no file behind.
   const files: [path: string, data: string | Uint8Array][] = [];
   if (common !== undefined) files.push([common, present(card, 'common', card.image())]);
@@ -96,6 +99,7 @@ export function addCardCommand(program: Command): void {
       ]),
     )
     .addOption(new Option('--scenario <file>', after).conflicts(['kind', 'cis', 'layout']))
+    .addOption(codeOption())
     .option('--common <file>', 'write its common memory, or its disk')
     .option('--attribute <file>', 'write its attribute memory, packed')
     .option('--definition <file>', 'write a card file with its contents')

@@ -1,10 +1,11 @@
 #!/usr/bin/env node
-/** The `pccard` command. */
 import { Command, CommanderError } from 'commander';
 import { description, version } from '../../package.json';
 import { printable } from '../cis/text.ts';
 import { addCardCommand } from './card.ts';
 import { addCisCommand } from './cis.ts';
+/** The `pccard` command. */
+import { addDiffCommand } from './diff.ts';
 import { addLabCommand } from './lab.ts';
 import { addRunCommand } from './run.ts';
 
@@ -39,6 +40,7 @@ const program = new Command('pccard')
 
 addLabCommand(program);
 addRunCommand(program);
+addDiffCommand(program);
 addCisCommand(program);
 addCardCommand(program);
 

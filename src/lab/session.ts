@@ -1,4 +1,5 @@
 // A machine that keeps its own scenario. The lab's worker and `pccard run` both drive one.
+
 import type { Card } from '../emulator/cards/card.ts';
 import type { CycleBatch } from '../trace/cycle-log.ts';
 import { formatSize } from '../trace/format.ts';
@@ -7,6 +8,7 @@ import type { TraceLevel } from '../trace/trace.ts';
 import { buildCard, type CardFile, footprint } from './cards/card-file.ts';
 import { type ReadCardOptions, readCardFile } from './cards/read-card.ts';
 import { STOCK_IDS } from './cards/stock.ts';
+import { type Compiler, ConsentError, codeIn } from './code/code.ts';
 import { quote } from './files/check.ts';
 import { either, LabError, refusing, within } from './files/errors.ts';
 import { SCENARIO_FORMAT } from './files/json.ts';
@@ -40,6 +42,14 @@ export interface News {
   readonly baseline: Readonly<Record<string, Json>>;
 }
 
+export interface ReplayOptions {
+  /** In nanoseconds. */
+  readonly until?: number;
+  readonly trace?: TraceLevel;
+  /** Consent to run the scenario's code. Without it, a scenario that holds any throws a `ConsentError`. */
+  readonly compiler?: Compiler;
+}
+
 interface Held {
   readonly source: CardSource;
   readonly file: CardFile;
@@ -50,6 +60,8 @@ export class Session {
   readonly hardware: Hardware;
   /** The same object as `hardware`, unless the machine has no software. */
   readonly machine: Machine | undefined;
+  /** Setting this, to `compile` from code/compiler.ts, is the user's consent to `load-code` inputs. */
+  compiler: Compiler | undefined;
   private readonly held = new Map<string, Held>();
   private readonly player: Player;
   private notes: Pick<Scenario, 'title' | 'description' | 'expect'> = {};
@@ -71,14 +83,18 @@ export class Session {
         return this.machine;
       },
       card: (name) => this.card(name),
+      compiler: () => this.compiler,
       kept: new Map(),
     });
   }
 
   /** Plays a scenario on a new machine: all of it, or the inputs due by `until` nanoseconds. */
-  static replay(scenario: Scenario, options: { until?: number; trace?: TraceLevel } = {}): Session {
+  static replay(scenario: Scenario, options: ReplayOptions = {}): Session {
     const { machine, cards = {}, inputs, title, description, expect } = checkScenario(scenario);
+    const code = codeIn(inputs);
+    if (code.length > 0 && !options.compiler) throw new ConsentError(code);
     const session = new Session(machine, options.trace);
+    session.compiler = options.compiler;
     session.notes = { title, description, expect };
     for (const [name, source] of Object.entries(cards))
       within(`cards.${name}`, () => session.hold(name, source));

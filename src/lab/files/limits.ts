@@ -22,4 +22,7 @@ export const LIMITS = {
   cards: 256,
   inputs: 100_000,
   expectations: 1000,
+  /** One driver of a user's: its files, and the characters in each. */
+  sourceFiles: 32,
+  sourceCharacters: 200_000,
 } as const;

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Card } from '../../emulator/cards/card.ts';
 import type { Draft } from '../../trace/record.ts';
+import type { Compiler } from '../code/code.ts';
 import { check } from '../files/check.ts';
 import { LabError } from '../files/errors.ts';
 import { LIMITS } from '../files/limits.ts';
@@ -15,6 +16,8 @@ export interface Bench {
   software(): Machine;
   /** The scenario's card of that name, or else the stock card. The same object each time. */
   card(name: string): Card;
+  /** Undefined until the user has agreed to run code. */
+  compiler(): Compiler | undefined;
   /** Results that earlier inputs kept by name. */
   readonly kept: Map<string, Record<string, unknown> | undefined>;
 }

@@ -5,7 +5,7 @@ import { call, rawCall } from './call.ts';
 import type { InputKind } from './define.ts';
 import { battery, eject, insert, wait, writeProtect } from './hands.ts';
 import { cable, ring } from './lines.ts';
-import { action, load, resume, suspend, unload } from './software.ts';
+import { action, load, loadCode, resume, suspend, unload } from './software.ts';
 
 /** Everything that a scenario can do to a machine. A new input is declared with `defineInput` and listed here. */
 export const INPUTS = [
@@ -21,6 +21,7 @@ export const INPUTS = [
   read,
   write,
   load,
+  loadCode,
   unload,
   action,
   suspend,

@@ -1,8 +1,10 @@
 // What a person asks of the machine's software: its drivers and its power management.
+
 import { z } from 'zod';
 import { SUSPEND_KINDS } from '../../cardservices/core/power.ts';
 import type { LoadedDriver } from '../../drivers/driver.ts';
 import { STANDARD_DRIVERS } from '../../drivers/index.ts';
+import { ConsentError, filesSchema } from '../code/code.ts';
 import { quote } from '../files/check.ts';
 import { either, LabError } from '../files/errors.ts';
 import type { Machine } from '../machine.ts';
@@ -41,6 +43,22 @@ export const load = defineInput('load', {
     const machine = awake(bench);
     if (loaded(machine, driver)) throw new LabError(`the ${driver} driver is already loaded`);
     return { run: () => void machine.load(driver) };
+  },
+});
+
+export const loadCode = defineInput('load-code', {
+  summary: 'Compiles and loads a driver of your own, in place of any with its id. It needs consent.',
+  physical: false,
+  fields: { files: filesSchema },
+  prepare({ files }, bench) {
+    const compile = bench.compiler();
+    if (!compile) throw new ConsentError(files);
+    const machine = awake(bench);
+    const loadInto = compile(files);
+    return {
+      says: { name: 'Load code', text: `You run your own code, ${files[0]?.name}.` },
+      run: () => loadInto(machine),
+    };
   },
 });
 
