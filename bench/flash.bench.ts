@@ -1,42 +1,48 @@
 /** Whole cards written through WriteMemory and their MTDs, against the time that this stands for. */
 import { BLOCK, MB, opened, pattern, same } from '../test/cardservices/bulk/support.ts';
 import { ok, seconds } from '../test/cardservices/support.ts';
-import { bestTimes, type Figure } from './harness.ts';
+import type { Figure } from './harness.ts';
 
-const OPTIONS = { drivers: ['intel-mtd', 'amd-mtd'], trace: 'calls' };
 const ROUNDS = 2;
+
+function figuresFor(id: string, data: Uint8Array): Figure[] {
+  const { machine, card, area, cs, erase } = opened(id, {
+    drivers: ['intel-mtd', 'amd-mtd'],
+    trace: 'calls',
+  });
+
+  /** A job lasts seconds, too long to slip between other programs, so it is charged its processor time. */
+  function measure(name: string, job: () => void, atLeast?: number): Figure {
+    const ratios = Array.from({ length: ROUNDS }, () => {
+      const [start, usage] = [machine.now, process.cpuUsage()];
+      job();
+      const { user, system } = process.cpuUsage(usage);
+      return (machine.now - start) / 1e3 / (user + system);
+    });
+    return { name: `${id}: ${name}`, value: Math.max(...ratios), unit: 'times real time', atLeast };
+  }
+
+  function write(buffer: Uint8Array, disableErase: boolean): void {
+    ok(cs.WriteMemory({ handle: area, buffer, attributes: { verify: true, disableErase } }));
+  }
+
+  function eraseAll(): void {
+    for (let offset = 0; offset < data.length; offset += BLOCK) {
+      const state = erase(offset);
+      if (!machine.host.wait(seconds(10), () => state() === 'ERASE_PASSED')) throw new Error(state());
+    }
+  }
+
+  const figures = [
+    measure('erase 4 MB', eraseAll),
+    measure('write and verify 4 MB', () => write(data, false), 10),
+    measure('programming alone', () => write(data.subarray(0, 2 * BLOCK), true)),
+  ];
+  if (!same(card.image(), data)) throw new Error(`${id} does not hold what was written.`);
+  return figures;
+}
 
 export default function flash(): Figure[] {
   const data = pattern(4 * MB);
-  return ['flash-intel-4m', 'flash-amd-4m'].flatMap((id): Figure[] => {
-    const { machine, card, area: handle, cs, erase } = opened(id, OPTIONS);
-    const emulatedMs: Record<string, number> = {};
-    const timed = (name: string, job: () => void) => (): void => {
-      const start = machine.now;
-      job();
-      emulatedMs[name] = (machine.now - start) / 1e6;
-    };
-    const write = (buffer: Uint8Array, disableErase: boolean) => (): void => {
-      ok(cs.WriteMemory({ handle, buffer, attributes: { verify: true, disableErase } }));
-    };
-    const jobs = {
-      'erase a block': (): void => {
-        const state = erase(0, BLOCK);
-        machine.host.wait(seconds(10), () => state() === 'ERASE_PASSED');
-      },
-      'write and verify 4 MB': write(data, false),
-      'programming alone': write(data.subarray(0, 2 * BLOCK), true),
-    };
-    const best = bestTimes(
-      Object.fromEntries(Object.entries(jobs).map(([name, job]) => [name, timed(name, job)])),
-      ROUNDS,
-    );
-    if (!same(card.image(), data)) throw new Error(`${id} does not hold what was written.`);
-    return Object.entries(best).map(([name, ms]) => ({
-      name: `${id}: ${name}`,
-      value: (emulatedMs[name] ?? 0) / ms,
-      unit: 'times real time',
-      atLeast: name === 'write and verify 4 MB' ? 10 : undefined,
-    }));
-  });
+  return ['flash-intel-4m', 'flash-amd-4m'].flatMap((id) => figuresFor(id, data));
 }

@@ -49,7 +49,7 @@ export class AmdChip extends FlashChip {
   read(address: number): number {
     if (this.busy) return this.status(address);
     if (this.autoselect) return [this.part.maker, this.part.device][address & 0xff] ?? 0;
-    if (!this.suspended || !this.erasing.includes(this.blockOf(address))) return this.cells.read(address);
+    if (!this.inSuspendedSector(address)) return this.cells.read(address);
     this.toggles ^= DQ.sectorToggle;
     return DQ.data | this.toggles;
   }
@@ -58,7 +58,7 @@ export class AmdChip extends FlashChip {
     if (this.busy) this.writeWhileBusy(address, value);
     else if (this.pending === 'program') {
       this.pending = 'nothing';
-      if (!this.erasing.includes(this.blockOf(address))) this.startProgram(address, value);
+      if (!this.inSuspendedSector(address)) this.startProgram(address, value);
     } else if (this.bypass) this.writeInBypass(value);
     else if (this.unlocked === 2) this.command(address, value);
     else if (this.unlocks(address, value)) this.unlocked++;
@@ -92,6 +92,10 @@ export class AmdChip extends FlashChip {
     this.suspending?.stop();
     if (ok) this.setBusy(false, false);
     else this.failed = 'erase';
+  }
+
+  private inSuspendedSector(address: number): boolean {
+    return this.suspended && this.erasing.includes(this.blockOf(address));
   }
 
   private status(address: number): number {
