@@ -5,6 +5,10 @@
 import type {
   AdapterInfo,
   AdapterSettings,
+  BridgeWindowSettings,
+  CardAccess,
+  EdcInfo,
+  EdcSettings,
   PageSettings,
   SocketInfo,
   SocketSettings,
@@ -14,9 +18,14 @@ import type {
 } from './handler.ts';
 
 export interface Adapter {
-  readonly info: Omit<AdapterInfo, 'numSockets' | 'numWindows' | 'numEdcs'>;
+  readonly info: Omit<AdapterInfo, 'numSockets' | 'numWindows' | 'numEdcs' | 'numBridgeWindows'>;
   readonly sockets: readonly AdapterSocket[];
   readonly windows: readonly AdapterWindow[];
+  /** Only a CardBus bridge has these. */
+  readonly bridgeWindows?: readonly BridgeWindow[];
+  readonly edcs?: readonly AdapterEdc[];
+  /** Only where card memory is reached through registers. */
+  readonly cardAccess?: CardAccess;
   readonly settings: AdapterSettings;
   set(settings: AdapterSettings): void;
   /** Re-arms the status-change interrupt and returns a bit for each socket with a new change. */
@@ -30,6 +39,25 @@ export interface AdapterSocket {
   set(settings: SocketSettings): void;
   status(): SocketStatus;
   reset(): void;
+  /** Only in a CardBus socket. Writes `data` if there is any, and else reads. Returns the doubleword. */
+  configurationSpace?(fn: number, location: number, data?: number): number;
+}
+
+export interface BridgeWindow {
+  readonly info: WindowInfo;
+  readonly settings: BridgeWindowSettings;
+  set(settings: BridgeWindowSettings): void;
+}
+
+export interface AdapterEdc {
+  readonly info: EdcInfo;
+  readonly settings: EdcSettings;
+  set(settings: EdcSettings): void;
+  start(): void;
+  pause(): void;
+  resume(): void;
+  stop(): void;
+  read(): number;
 }
 
 export interface AdapterWindow {

@@ -1,21 +1,32 @@
 /** The part of a handler that every adapter family shares: numbering, validation and chaining. */
 import { plural } from '../trace/format.ts';
-import type { Adapter, AdapterSocket, AdapterWindow } from './adapter.ts';
+import type { Adapter, AdapterEdc, AdapterSocket, AdapterWindow, BridgeWindow } from './adapter.ts';
 import { type Call, eachFunction, type FunctionName } from './functions.ts';
 import {
   type AdapterRef,
   type EdcRef,
+  NO_EXTRAS,
   PROCESSOR_MODES,
   type SocketRef,
   type SocketServices,
   type WindowRef,
 } from './handler.ts';
 import { type FailureName, Refusal } from './status.ts';
-import { checkAdapter, checkPage, checkPageNumber, checkSocket, checkWindow } from './validate.ts';
+import {
+  checkAdapter,
+  checkBridgeWindow,
+  checkConfigurationAccess,
+  checkEdc,
+  checkPage,
+  checkPageNumber,
+  checkSocket,
+  checkWindow,
+} from './validate.ts';
 
 /** Binary-coded decimal, both. */
 const COMPLIANCE = 0x0700;
 const RELEASE = 0x0100;
+const ACCESS_ROUTINES = 18;
 
 function pick<T>(parts: readonly T[], index: number, noun: string, status: FailureName): T {
   const part = parts[index];
@@ -48,9 +59,14 @@ export function createHandler(
     adapterAt(at);
     throw new Refusal(status, reason);
   };
-  const noEdc = (at: EdcRef): never => refuse(at, 'BAD_EDC', 'the adapter has no checksum generator');
+  const edcAt = (at: EdcRef): AdapterEdc => {
+    const { edcs = refuse(at, 'BAD_EDC', 'the adapter has no checksum generator') } = adapterAt(at);
+    return pick(edcs, at.edc, 'checksum generator', 'BAD_EDC');
+  };
   const noCardBus = (at: AdapterRef): never =>
     refuse(at, 'UNSUPPORTED_SERVICE', 'the adapter is not a CardBus bridge');
+  const bridgeWindowAt = (at: WindowRef): BridgeWindow =>
+    pick(adapterAt(at).bridgeWindows ?? noCardBus(at), at.window, 'bridge window', 'BAD_WINDOW');
 
   const own: SocketServices = {
     GetAdapterCount: () => ({ totalAdapters: firstAdapter + adapters.length, signature: 'SS' }),
@@ -63,8 +79,14 @@ export function createHandler(
       return { release: RELEASE, vendor };
     },
     InquireAdapter(at) {
-      const { info, sockets, windows } = adapterAt(at);
-      return { numSockets: sockets.length, numWindows: windows.length, numEdcs: 0, ...info };
+      const { info, sockets, windows, edcs = [], bridgeWindows = [] } = adapterAt(at);
+      return {
+        numSockets: sockets.length,
+        numWindows: windows.length,
+        numEdcs: edcs.length,
+        numBridgeWindows: bridgeWindows.length,
+        ...info,
+      };
     },
     GetAdapter: (at) => adapterAt(at).settings,
     SetAdapter(to) {
@@ -93,7 +115,8 @@ export function createHandler(
     },
     InquireSocket: (at) => socketAt(at).info,
     GetSocket: (at) => socketAt(at).settings,
-    SetSocket(to) {
+    SetSocket(asked) {
+      const to = { ...NO_EXTRAS, ...asked };
       const socket = socketAt(to);
       checkSocket(to, socket.info, adapterAt(to).info.power);
       socket.set(to);
@@ -101,14 +124,19 @@ export function createHandler(
     GetStatus: (at) => socketAt(at).status(),
     ResetSocket: (at) => socketAt(at).reset(),
     AcknowledgeInterrupt: (at) => ({ sockets: adapterAt(at).acknowledge() }),
-    InquireEDC: noEdc,
-    GetEDC: noEdc,
-    SetEDC: noEdc,
-    StartEDC: noEdc,
-    PauseEDC: noEdc,
-    ResumeEDC: noEdc,
-    StopEDC: noEdc,
-    ReadEDC: noEdc,
+    InquireEDC: (at) => edcAt(at).info,
+    GetEDC: (at) => edcAt(at).settings,
+    SetEDC(to) {
+      const edc = edcAt(to);
+      socketAt(to);
+      checkEdc(to, edc.info);
+      edc.set({ socket: to.socket, state: to.state, type: to.type });
+    },
+    StartEDC: (at) => edcAt(at).start(),
+    PauseEDC: (at) => edcAt(at).pause(),
+    ResumeEDC: (at) => edcAt(at).resume(),
+    StopEDC: (at) => edcAt(at).stop(),
+    ReadEDC: (at) => ({ value: edcAt(at).read() }),
     GetSetPriorHandler(at) {
       adapterAt(at);
       const previous = prior;
@@ -125,12 +153,27 @@ export function createHandler(
       if (at.subfunction === 1 || at.subfunction === 2) return { numAddData: 0 };
       throw new Refusal('BAD_ATTRIBUTE', `there is no subfunction ${at.subfunction}`);
     },
-    GetAccessOffsets: (at) =>
-      refuse(at, 'UNSUPPORTED_SERVICE', 'the adapter reaches card memory through windows, not registers'),
-    AccessConfigurationSpace: noCardBus,
-    InquireBridgeWindow: noCardBus,
-    GetBridgeWindow: noCardBus,
-    SetBridgeWindow: noCardBus,
+    GetAccessOffsets(at) {
+      const routines =
+        adapterAt(at).cardAccess ??
+        refuse(at, 'UNSUPPORTED_SERVICE', 'the adapter reaches card memory through windows, not registers');
+      checkMode(at.mode);
+      return { numAvail: ACCESS_ROUTINES, routines };
+    },
+    AccessConfigurationSpace(at) {
+      const socket = socketAt(at);
+      if (!socket.configurationSpace) return noCardBus(at);
+      checkConfigurationAccess(at);
+      return { data: socket.configurationSpace(at.function, at.location, at.action ? at.data : undefined) };
+    },
+    InquireBridgeWindow: (at) => bridgeWindowAt(at).info,
+    GetBridgeWindow: (at) => bridgeWindowAt(at).settings,
+    SetBridgeWindow(to) {
+      const window = bridgeWindowAt(to);
+      socketAt(to);
+      checkBridgeWindow(to, window.info);
+      window.set({ socket: to.socket, size: to.size, state: to.state, base: to.base });
+    },
     VendorSpecific(at) {
       if (at.request === 0) return { data: adapterAt(at).identify() };
       return refuse(at, 'UNSUPPORTED_SERVICE', `the handler has no vendor request ${at.request}`);

@@ -160,14 +160,16 @@ export function chainHandlers(
 export function socketServicesEntry(ss: SocketServices): SocketServicesEntry {
   return eachFunction((name) => (args) => {
     try {
-      const fields = Object.keys(declarationOf(name).in ?? {});
+      const declared = declarationOf(name);
+      const fields = Object.keys(declared.in ?? {});
+      const given = { ...declared.optional, ...args } as Arguments & Values;
       for (const field of fields) {
-        const value = (args as Values | undefined)?.[field];
+        const value = given[field];
         if (typeof value !== 'number' || value !== value >>> 0) {
           throw new Refusal('BAD_ATTRIBUTE', `${name} needs ${field} as a whole number from 0 to FFFFFFFFh`);
         }
       }
-      return { ok: true, status: 'SUCCESS', ...(ss[name] as Call)(fields.length > 0 ? args : undefined) };
+      return { ok: true, status: 'SUCCESS', ...(ss[name] as Call)(fields.length > 0 ? given : undefined) };
     } catch (error) {
       if (error instanceof Refusal) return { ok: false, status: error.status, reason: error.message };
       throw error;

@@ -1,13 +1,19 @@
 /** Each Socket Services function, declared once: its code, its fields and how a call reads in the trace. */
 import { formatSize, formatVolts, hex, hexRange, plural } from '../trace/format.ts';
 import {
+  AC,
   type AdapterRef,
   AS,
-  IF,
+  BWS,
+  CTL,
+  DREQ,
+  NO_EXTRAS,
   PROCESSOR_MODES,
   PS,
   SBM,
+  SKT,
   type SocketServices,
+  VCTL,
   WC,
   type WindowLimits,
   WS,
@@ -44,6 +50,8 @@ export interface Declaration<In, Out> {
   readonly code: number;
   /** Every one is a whole number. */
   readonly in: Fields<In>;
+  /** The inputs that a caller may leave out. */
+  readonly optional?: object;
   readonly out?: Fields<Out>;
   /** What is asked, without a full stop. */
   ask(args: In, scene: Scene): string;
@@ -71,11 +79,25 @@ const EDC = { ...ADAPTER, edc: count };
 const LEVELS = { activeHigh: bitmap, activeLow: bitmap };
 const ADAPTER_SETTINGS = { state: flags(AS), scRouting: routing };
 const WINDOW_INFO = { wndCaps: flags(WC), sockets: bitmap, memory: limits, io: limits };
-const BRIDGE_SETTINGS = { socket: count, base: number, size: formatSize, state: flags(WS) };
-const WINDOW_SETTINGS = { ...BRIDGE_SETTINGS, speed: speedName };
+const BRIDGE_SETTINGS = { socket: count, base: number, size: formatSize, state: flags(BWS) };
+const WINDOW_SETTINGS = { ...BRIDGE_SETTINGS, state: flags(WS), speed: speedName };
 const PAGE_SETTINGS = { state: flags(PS), offset: number };
-const INTERFACE = { ctlInd: number, ireqRouting: routing, ifType: interfaceName };
-const SOCKET_SETTINGS = { scIntMask: sbm, vcc: supply, vpp1: supply, vpp2: supply, state: sbm, ...INTERFACE };
+const INTERFACE = { ctlInd: flags(CTL), ireqRouting: routing, ifType: interfaceName };
+const EXTRAS = {
+  vcontrol: flags(VCTL),
+  dreq: (pin: number) => Object.keys(DREQ)[pin] ?? String(pin),
+  dmaChannel: count,
+  customIndex: count,
+};
+const SOCKET_SETTINGS = {
+  scIntMask: sbm,
+  vcc: supply,
+  vpp1: supply,
+  vpp2: supply,
+  state: sbm,
+  ...INTERFACE,
+  ...EXTRAS,
+};
 const EDC_SETTINGS = { socket: count, state: number, type: number };
 
 const onEdc =
@@ -107,7 +129,8 @@ export const FUNCTIONS: {
       numSockets: count,
       numWindows: count,
       numEdcs: count,
-      adpCaps: number,
+      numBridgeWindows: count,
+      adpCaps: flags(AC),
       ...LEVELS,
       power: (table) => table.map(({ level }) => formatVolts(level)).join(', '),
     },
@@ -156,7 +179,15 @@ export const FUNCTIONS: {
   InquireSocket: {
     code: 0x8c,
     in: SOCKET,
-    out: { scIntCaps: sbm, scRptCaps: sbm, ctlIndCaps: number, sktCaps: flags(IF), ...LEVELS },
+    out: {
+      scIntCaps: sbm,
+      scRptCaps: sbm,
+      ctlIndCaps: flags(CTL),
+      sktCaps: flags(SKT),
+      ...LEVELS,
+      dmaChannels: bitmap,
+      customInterfaces: (ids) => ids.map(number).join(', ') || 'none',
+    },
     ask: (_, { socketName }) => `Ask what ${socketName} can do`,
     answer: ({ scIntCaps }) => `it interrupts for ${signals(scIntCaps)}`,
   },
@@ -171,7 +202,8 @@ export const FUNCTIONS: {
   SetSocket: {
     code: 0x8e,
     in: { ...SOCKET, ...SOCKET_SETTINGS },
-    ask: tellSetSocket,
+    optional: NO_EXTRAS,
+    ask: (to, scene) => tellSetSocket({ ...NO_EXTRAS, ...to }, scene),
     answer: (_, scene, to) =>
       to.vcc !== 0 && scene.look(to.socket).settings?.vcc === 0
         ? 'the card has gone, so the power stays off'
@@ -181,7 +213,7 @@ export const FUNCTIONS: {
   GetStatus: {
     code: 0x8f,
     in: SOCKET,
-    out: { cardState: sbm, socketState: sbm, ...INTERFACE },
+    out: { cardState: sbm, socketState: sbm, ...INTERFACE, sensedVcc: formatVolts },
     ask: (_, { socketName }) => `Look at ${socketName}`,
     answer: (status, scene, { socket }) => tellStatus(status, scene.look(socket).settings),
   },
@@ -247,8 +279,9 @@ export const FUNCTIONS: {
     code: 0xa2,
     in: { ...SOCKET, function: count, action: count, location: number, data: number },
     out: { data: number },
-    ask: ({ action, location }, { socketName }) =>
-      `${action ? 'Write' : 'Read'} CardBus configuration space at ${hex(location)} in ${socketName}`,
+    ask: (at, { socketName }) =>
+      `${at.action ? `Write ${hex(at.data, 8)} to` : 'Read'} configuration space at ${hex(at.location)} of function ${at.function} in ${socketName}`,
+    answer: ({ data }, _, { action }) => (action ? '' : hex(data, 8)),
   },
   InquireBridgeWindow: {
     code: 0xa3,
@@ -265,7 +298,10 @@ export const FUNCTIONS: {
   SetBridgeWindow: {
     code: 0xa5,
     in: { ...WINDOW, ...BRIDGE_SETTINGS },
-    ask: ({ window, base, size }) => `Place bridge window ${window} at ${hexRange(base, size)}`,
+    ask: ({ window, base, size, state }, { socketName }) =>
+      state & BWS.ENABLED
+        ? `Pass ${state & BWS.IO ? 'ports' : 'memory'} ${hexRange(base, size)} to ${socketName} through bridge window ${window}`
+        : `Close bridge window ${window} of ${socketName}`,
   },
   VendorSpecific: {
     code: 0xae,

@@ -19,8 +19,31 @@ export const SBM = {
 } as const;
 /** A routing is a level in bits 4-0, with these. */
 export const IRQ = { LEVEL: 0x1f, HIGH: 0x40, ENABLE: 0x80 } as const;
-/** Interface types, and the bits of a socket's capabilities. */
-export const IF = { MEMORY: 0x01, IO: 0x02 } as const;
+/** A socket's controls and indicators. A motor runs, and the lock holds, while its bit is set. */
+export const CTL = {
+  WP_LAMP: 0x01,
+  LOCKED_LAMP: 0x02,
+  EJECT: 0x04,
+  INSERT: 0x08,
+  LOCK: 0x10,
+  BATTERY_LAMP: 0x20,
+  BUSY_LAMP: 0x40,
+  XIP_LAMP: 0x80,
+} as const;
+/** Interface types. The card chooses CardBus: a socket has that type exactly while it holds such a card. */
+export const IF = { CARDBUS: 0, MEMORY: 1, IO: 2, CUSTOM: 3 } as const;
+/** A socket's capabilities. */
+export const SKT = { MEMORY: 0x01, IO: 0x02, CARDBUS: 0x04, DMA: 0x08, VSENSE: 0x10, V33: 0x20 } as const;
+/**
+ * How Vcc is chosen. With neither bit, a socket that senses voltage refuses any but the sensed one.
+ * CISREAD puts the sensed voltage on Vcc and Vpp, whichever is asked for. OVERRIDE ignores the pins,
+ * except that a CardBus card is never given 5 V.
+ */
+export const VCTL = { CISREAD: 0x10, OVERRIDE: 0x20 } as const;
+/** The pin on which a card asks for DMA. */
+export const DREQ = { NONE: 0, SPKR: 1, IOIS16: 2, INPACK: 3 } as const;
+/** An adapter's capabilities. */
+export const AC = { CARDBUS: 0x08 } as const;
 /** Adapter state. */
 export const AS = { POWERDOWN: 0x01, MAINTAIN: 0x02 } as const;
 /** Which supplies a power table entry can feed. */
@@ -43,6 +66,12 @@ export const WCH = {
 } as const;
 /** Window state. A 16-bit I/O window takes its width from the card's IOIS16#. */
 export const WS = { IO: 0x01, ENABLED: 0x02, BIT16: 0x04, PAGED: 0x08 } as const;
+/** Bridge window state. */
+export const BWS = { IO: WS.IO, ENABLED: WS.ENABLED, PREFETCH: 0x08 } as const;
+/** What a checksum generator can do, its state, and the sums that it knows. */
+export const EC = { UNI: 0x01, BI: 0x02, REGISTER: 0x04, MEMORY: 0x08, PAUSABLE: 0x10 } as const;
+export const ES = { UNI: 0x01, WRITE: 0x02 } as const;
+export const ET = { CHECK8: 0x01, SDLC16: 0x02 } as const;
 /** Page state. */
 export const PS = { ATTRIBUTE: 0x01, ENABLED: 0x02, WP: 0x04 } as const;
 
@@ -63,6 +92,7 @@ export interface AdapterInfo {
   readonly numSockets: number;
   readonly numWindows: number;
   readonly numEdcs: number;
+  readonly numBridgeWindows: number;
   readonly adpCaps: number;
   /** Bit n is set if status changes can be routed to level n. */
   readonly activeHigh: number;
@@ -121,9 +151,24 @@ export interface SocketInfo {
   /** Bit n is set if IREQ# can be routed to level n. */
   readonly activeHigh: number;
   readonly activeLow: number;
+  /** Bit n is set if the socket can use DMA channel n. Channels 0-3 move bytes. */
+  readonly dmaChannels: number;
+  /** The ID of each custom interface, as a CIS names it. */
+  readonly customInterfaces: readonly number[];
 }
 
-export interface SocketSettings {
+/** What SetSocket gained after release 2.1. A caller may leave any of it out, which means 0. */
+export interface SocketExtras {
+  readonly vcontrol: number;
+  /** A `DREQ`. Any but NONE needs the I/O interface and one of the socket's channels. */
+  readonly dreq: number;
+  readonly dmaChannel: number;
+  /** With IF.CUSTOM, an index into the socket's `customInterfaces`. */
+  readonly customIndex: number;
+}
+export const NO_EXTRAS: SocketExtras = { vcontrol: 0, dreq: DREQ.NONE, dmaChannel: 0, customIndex: 0 };
+
+export interface SocketSettings extends SocketExtras {
   readonly scIntMask: number;
   readonly vcc: number;
   readonly vpp1: number;
@@ -140,7 +185,28 @@ export interface SocketStatus {
   readonly socketState: number;
   readonly ctlInd: number;
   readonly ireqRouting: number;
+  /** IF.CARDBUS as soon as a CardBus card is seated, powered or not. */
   readonly ifType: number;
+  /** The Vcc that the card's VS pins ask for, in tenths of a volt; 50 where they cannot be sensed. */
+  readonly sensedVcc: number;
+}
+
+export interface EdcInfo {
+  /** Bit n is set if the generator can serve socket n. */
+  readonly sockets: number;
+  readonly caps: number;
+  readonly types: number;
+}
+
+/** How an adapter reaches card memory through its registers. The standard's 18 routines are loops over these. */
+export interface CardAccess {
+  /** `speed` is a speed byte. Turns auto-increment on. */
+  SetAddress(socket: number, address: number, attribute: boolean, speed: number): void;
+  SetAutoInc(on: boolean): void;
+  ReadByte(): number;
+  ReadWord(): number;
+  WriteByte(value: number): void;
+  WriteWord(value: number): void;
 }
 
 export interface EdcRef extends AdapterRef {
@@ -178,13 +244,13 @@ export interface SocketServices {
   InquireSocket(at: SocketRef): SocketInfo;
   GetSocket(at: SocketRef): SocketSettings;
   /** A change of Vcc leaves the card held in reset, or unpowered, until ResetSocket. */
-  SetSocket(to: SocketRef & SocketSettings): void;
+  SetSocket(to: SocketRef & Omit<SocketSettings, keyof SocketExtras> & Partial<SocketExtras>): void;
   GetStatus(at: SocketRef): SocketStatus;
-  /** Pulses RESET and returns the socket to the memory interface with its windows off. */
+  /** Pulses RESET and returns the socket to the memory interface, with no DMA and its windows of both kinds off. */
   ResetSocket(at: SocketRef): void;
   /** Returns a bit for each socket with a new change. May interrupt any other function. */
   AcknowledgeInterrupt(at: AdapterRef): { readonly sockets: number };
-  InquireEDC(at: EdcRef): { readonly sockets: number; readonly caps: number; readonly types: number };
+  InquireEDC(at: EdcRef): EdcInfo;
   GetEDC(at: EdcRef): EdcSettings;
   SetEDC(to: EdcRef & EdcSettings): void;
   StartEDC(at: EdcRef): void;
@@ -203,8 +269,9 @@ export interface SocketServices {
   };
   GetAccessOffsets(at: AdapterRef & { readonly mode: number; readonly numDesired: number }): {
     readonly numAvail: number;
+    readonly routines: CardAccess;
   };
-  /** Action 0 reads a CardBus function's configuration space and 1 writes it. */
+  /** Action 0 reads an aligned doubleword of a CardBus function's configuration space, and 1 writes it. An absent function reads FFFFFFFFh. */
   AccessConfigurationSpace(
     at: SocketRef & {
       readonly function: number;

@@ -4,14 +4,22 @@ import {
   type AdapterInfo,
   type AdapterSettings,
   AS,
+  type BridgeWindowSettings,
+  BWS,
   CARD_SPACE,
+  DREQ,
+  type EdcInfo,
+  type EdcSettings,
+  ES,
   IF,
   IRQ,
   type PageSettings,
   PS,
   PWR,
+  SKT,
   type SocketInfo,
   type SocketSettings,
+  VCTL,
   WC,
   type WindowInfo,
   type WindowLimits,
@@ -20,9 +28,13 @@ import {
 } from './handler.ts';
 import { SPEED_WAIT, speedToNs } from './speed.ts';
 import { type FailureName, Refusal } from './status.ts';
+import { setBits } from './wording.ts';
 
 type Levels = Pick<AdapterInfo, 'activeHigh' | 'activeLow'>;
 type MemoryLimits = NonNullable<WindowInfo['memory']>;
+
+/** A window's start and stop have this many bits; what lies above them is one page number. */
+const WINDOW_ADDRESS_BITS = 24;
 
 function checkBits(what: string, value: number, allowed: number): void {
   if (value === (value & allowed)) return;
@@ -59,18 +71,43 @@ function checkSupply(name: 'Vcc' | 'Vpp1' | 'Vpp2', index: number, power: Adapte
   }
 }
 
+function checkInterface({ ifType, customIndex }: SocketSettings, info: SocketInfo): void {
+  if (ifType === IF.CUSTOM) {
+    if (info.customInterfaces[customIndex] !== undefined) return;
+    throw new Refusal('BAD_TYPE', `the socket has no custom interface ${customIndex}`);
+  }
+  const needs: Record<number, number> = {
+    [IF.CARDBUS]: SKT.CARDBUS,
+    [IF.MEMORY]: SKT.MEMORY,
+    [IF.IO]: SKT.IO,
+  };
+  if (!(info.sktCaps & (needs[ifType] ?? 0))) {
+    throw new Refusal('BAD_TYPE', `the socket has no interface of type ${hex(ifType)}`);
+  }
+}
+
+function checkDma({ dreq, dmaChannel, ifType }: SocketSettings, info: SocketInfo): void {
+  if (dreq === DREQ.NONE) return;
+  if (!(info.sktCaps & SKT.DMA)) throw new Refusal('BAD_TYPE', 'the socket has no DMA');
+  if (dreq > DREQ.INPACK) throw new Refusal('BAD_TYPE', `there is no DREQ pin ${dreq}`);
+  if (ifType !== IF.IO) throw new Refusal('BAD_TYPE', 'DMA needs the I/O interface');
+  if (!setBits(info.dmaChannels).includes(dmaChannel)) {
+    throw new Refusal('BAD_TYPE', `the socket is not wired to DMA channel ${dmaChannel}`);
+  }
+}
+
 export function checkSocket(to: SocketSettings, info: SocketInfo, power: AdapterInfo['power']): void {
   checkSupply('Vcc', to.vcc, power);
   checkSupply('Vpp1', to.vpp1, power);
   checkSupply('Vpp2', to.vpp2, power);
-  if ((to.ifType !== IF.MEMORY && to.ifType !== IF.IO) || !(info.sktCaps & to.ifType)) {
-    throw new Refusal('BAD_TYPE', `the socket has no interface of type ${hex(to.ifType)}`);
-  }
+  checkBits('voltage control', to.vcontrol, VCTL.CISREAD | VCTL.OVERRIDE);
+  checkInterface(to, info);
+  checkDma(to, info);
   checkRouting('IREQ#', to.ireqRouting, info);
   checkBits('control and indicator state', to.ctlInd, info.ctlIndCaps);
 }
 
-function checkPlace({ base, size }: WindowSettings, limits: WindowLimits, reqBase: number): void {
+function checkPlace({ base, size }: BridgeWindowSettings, limits: WindowLimits, reqBase: number): void {
   const { firstByte, lastByte, minSize, maxSize } = limits;
   if (size < minSize || size > maxSize) {
     const sizes = `${formatSize(minSize)} to ${formatSize(maxSize)}`;
@@ -96,20 +133,53 @@ function checkSpeed(speed: number, { slowest }: MemoryLimits, canWait: boolean):
   }
 }
 
-export function checkWindow(to: WindowSettings, info: WindowInfo): void {
+function checkMapping(to: BridgeWindowSettings, info: WindowInfo, states: number): void {
   if (!(info.sockets & (1 << to.socket))) {
     throw new Refusal('BAD_SOCKET', 'the window is wired to another socket');
   }
-  checkBits('window state', to.state, WS.IO | WS.ENABLED | WS.BIT16);
+  checkBits('window state', to.state, states);
   // A window that is off decodes nothing, so closing one needs no valid place or speed.
   if (!(to.state & WS.ENABLED)) return;
   if (to.state & WS.IO) {
     if (!info.io) throw new Refusal('BAD_TYPE', 'the window maps memory, not I/O ports');
-    checkPlace(to, info.io, 1);
+    checkPlace(to, info.io, info.io.reqGran);
   } else {
     if (!info.memory) throw new Refusal('BAD_TYPE', 'the window maps I/O ports, not memory');
     checkPlace(to, info.memory, info.memory.reqBase);
-    checkSpeed(to.speed, info.memory, (info.wndCaps & WC.WAIT) !== 0);
+  }
+}
+
+export function checkWindow(to: WindowSettings, info: WindowInfo): void {
+  checkMapping(to, info, WS.IO | WS.ENABLED | WS.BIT16);
+  if (!info.memory || (to.state & (WS.ENABLED | WS.IO)) !== WS.ENABLED) return;
+  checkSpeed(to.speed, info.memory, (info.wndCaps & WC.WAIT) !== 0);
+  if ((to.base ^ (to.base + to.size - 1)) >>> WINDOW_ADDRESS_BITS) {
+    throw new Refusal('BAD_BASE', `${hexRange(to.base, to.size)} crosses a 16 MB line, which no window can`);
+  }
+}
+
+export function checkBridgeWindow(to: BridgeWindowSettings, info: WindowInfo): void {
+  checkMapping(to, info, BWS.IO | BWS.ENABLED | (info.memory ? BWS.PREFETCH : 0));
+}
+
+export function checkConfigurationAccess(at: Record<'function' | 'action' | 'location', number>): void {
+  if (at.function > 7) throw new Refusal('BAD_SOCKET', `a card has functions 0 to 7, not ${at.function}`);
+  if (at.action > 1) throw new Refusal('BAD_ATTRIBUTE', `action ${at.action} is neither read nor write`);
+  checkMultiple('BAD_OFFSET', 'location', at.location, 4);
+  if (at.location > 0xff) {
+    throw new Refusal(
+      'BAD_OFFSET',
+      `location ${hex(at.location)} is past the 256 bytes of configuration space`,
+    );
+  }
+}
+
+export function checkEdc({ socket, state, type }: EdcSettings, info: EdcInfo): void {
+  if (!(info.sockets & (1 << socket)))
+    throw new Refusal('BAD_SOCKET', 'the generator cannot serve that socket');
+  checkBits('generator state', state, ES.UNI | ES.WRITE);
+  if (!(type & info.types) || type & (type - 1)) {
+    throw new Refusal('BAD_ATTRIBUTE', `the generator has no sum of type ${hex(type)}`);
   }
 }
 

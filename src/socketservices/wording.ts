@@ -9,6 +9,7 @@ import {
   SBM,
   type SocketSettings,
   type SocketStatus,
+  VCTL,
   type WindowSettings,
   WS,
 } from './handler.ts';
@@ -57,7 +58,7 @@ export const routing = (value: number): string =>
   value & IRQ.ENABLE ? `IRQ ${value & IRQ.LEVEL}` : 'no IRQ';
 
 export function interfaceName(ifType: number): string {
-  return ifType === IF.MEMORY ? 'memory' : ifType === IF.IO ? 'I/O' : `type ${hex(ifType)}`;
+  return ['CardBus', 'memory', 'I/O', 'custom'][ifType] ?? `type ${hex(ifType)}`;
 }
 
 export function speedName(speed: number): string {
@@ -85,12 +86,15 @@ const SIGNALS = {
 export const signals = (bits: number): string => list(named(SIGNALS, bits));
 
 export function tellStatus(
-  { cardState, socketState, ifType }: SocketStatus,
+  { cardState, socketState, ifType, sensedVcc }: SocketStatus,
   socket: SocketSettings | undefined,
 ): string {
   const changed = signals(socketState) && `; ${signals(socketState)} changed`;
   if (!(cardState & SBM.CD)) return `empty${changed}`;
-  if (socket?.vcc === 0) return `a card, unpowered${changed}`;
+  if (socket?.vcc === 0) {
+    const kind = ifType === IF.CARDBUS ? 'CardBus ' : sensedVcc === 50 ? '' : `${formatVolts(sensedVcc)} `;
+    return `a ${kind}card, unpowered${changed}`;
+  }
   // On the I/O interface the status pins have other jobs.
   if (ifType !== IF.MEMORY) return `a card, on the ${interfaceName(ifType)} interface${changed}`;
   const facts = [
@@ -101,7 +105,10 @@ export function tellStatus(
   return `a card, ${facts.filter(Boolean).join(', ')}${changed}`;
 }
 
-export function changesPower(to: SocketSettings, from: SocketSettings | undefined): boolean {
+export function changesPower(
+  to: Pick<SocketSettings, 'vcc' | 'vpp1' | 'vpp2'>,
+  from: SocketSettings | undefined,
+): boolean {
   if (!from) return false;
   return to.vcc !== from.vcc || (to.vcc !== 0 && (to.vpp1 !== from.vpp1 || to.vpp2 !== from.vpp2));
 }
@@ -113,6 +120,7 @@ function tellPower(to: SocketSettings, from: SocketSettings, scene: Scene): stri
       ? `Vpp at ${volts(to.vpp1, scene)}`
       : `Vpp1 at ${volts(to.vpp1, scene)} and Vpp2 at ${volts(to.vpp2, scene)}`;
   if (to.vcc === 0) return `switch off the power to ${socketName}`;
+  if (to.vcontrol & VCTL.CISREAD) return `power ${socketName} at the voltage that the card's pins ask for`;
   if (to.vcc === from.vcc) return `supply ${socketName} with ${vpp}`;
   const plain = to.vpp1 === to.vpp2 && (to.vpp1 === to.vcc || to.vpp1 === 0);
   return `power ${socketName} at ${volts(to.vcc, scene)}${plain ? '' : `, with ${vpp}`}`;
@@ -129,6 +137,9 @@ export function tellSetSocket(to: SocketSettings, scene: Scene): string {
   if (to.ifType !== from.ifType) steps.push(`switch ${it()} to the ${interfaceName(to.ifType)} interface`);
   if (routing(to.ireqRouting) !== routing(from.ireqRouting)) {
     steps.push(`route ${its()} IREQ# to ${routing(to.ireqRouting)}`);
+  }
+  if (to.dreq !== from.dreq || (to.dreq && to.dmaChannel !== from.dmaChannel)) {
+    steps.push(to.dreq ? `connect ${it()} to DMA channel ${to.dmaChannel}` : `turn ${its()} DMA off`);
   }
   const watched = to.scIntMask & scene.scIntCaps & ~from.scIntMask;
   const ignored = from.scIntMask & ~to.scIntMask;

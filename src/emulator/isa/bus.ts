@@ -1,4 +1,4 @@
-/** The ISA bus: decoding, byte steering and timed cycles. Refresh and I/O recovery are not modelled. */
+/** The host's bus: decoding, byte steering and timed cycles. Refresh and I/O recovery are not modelled. */
 import { BYTE, HIGH_BYTE, type Lanes, WORD } from '../../trace/cycle.ts';
 import type { Clock } from '../clock.ts';
 import { Faults } from '../faults.ts';
@@ -8,7 +8,9 @@ import {
   type DirectPage,
   type HostSpace,
   PAGE_BITS,
+  type PciTarget,
   PlainTarget,
+  type Size,
   type Target,
 } from './target.ts';
 
@@ -20,9 +22,11 @@ export class Bus {
   readonly directPages: (DirectPage | undefined)[] = new Array(PAGES).fill(undefined);
   /** Tells the CPU that any page it holds is stale. */
   onRemap = (): void => {};
+  /** When the cycle in progress ends. DMA waits for it. */
+  freeAt = 0;
   private readonly devices: BusDevice[] = [];
-  private readonly targets = new Map<number, Target>();
-  private last: Target | undefined = undefined;
+  private readonly targets = new Map<number, Target | PciTarget>();
+  private last: Target | PciTarget | undefined = undefined;
   private lastKey = 0;
   private readonly open = { memory: new PlainTarget('memory'), io: new PlainTarget('io') };
   private readonly faults: Faults;
@@ -44,24 +48,27 @@ export class Bus {
     this.onRemap();
   }
 
-  byte(space: HostSpace, address: number, write: boolean, value: number): number {
+  /** One cycle if it is aligned and its target is that wide; else its two halves, low address first. */
+  access(space: HostSpace, address: number, size: Size, write: boolean, value: number): number {
     const target = this.targetAt(space, address);
-    return this.cycle(
-      target,
-      address,
-      address & 1 && target.is16Bit(address) ? HIGH_BYTE : BYTE,
-      write,
-      value,
-    );
-  }
-
-  /** One cycle if it is aligned and its target is 16 bits wide; else two, low address first. */
-  word(space: HostSpace, address: number, write: boolean, value: number): number {
-    const target = this.targetAt(space, address);
-    if (!(address & 1) && target.is16Bit(address)) return this.cycle(target, address, WORD, write, value);
-    const low = this.byte(space, address, write, value & 0xff);
-    const next = space === 'io' ? (address + 1) & 0xffff : (address + 1) >>> 0;
-    return low | (this.byte(space, next, write, value >> 8) << 8);
+    if (target.transact) {
+      if ((address & 3) + size <= 4) return target.transact(address, size, write, value);
+    } else if (size === 1) {
+      return this.cycle(
+        target,
+        address,
+        address & 1 && target.is16Bit(address) ? HIGH_BYTE : BYTE,
+        write,
+        value,
+      );
+    } else if (size === 2 && !(address & 1) && target.is16Bit(address)) {
+      return this.cycle(target, address, WORD, write, value);
+    }
+    const half = size === 4 ? 2 : 1;
+    const bits = 8 * half;
+    const next = space === 'io' ? (address + half) & 0xffff : (address + half) >>> 0;
+    const low = this.access(space, address, half, write, value & ((1 << bits) - 1));
+    return (low | (this.access(space, next, half, write, value >>> bits) << bits)) >>> 0;
   }
 
   private cycle(target: Target, address: number, lanes: Lanes, write: boolean, value: number): number {
@@ -69,6 +76,7 @@ export class Bus {
     const start = clock.now;
     const shape = target.shape(address, lanes, write);
     const cardAddress = target.cardAddress(address);
+    this.freeAt = start + shape.ns;
     clock.advance(shape.strobeRise);
     const data = target.transfer(shape, address, value);
     clock.trace.cycles?.add(shape, start, address, cardAddress, data, clock.trace.cause);
@@ -76,7 +84,7 @@ export class Bus {
     return data & 0xffff;
   }
 
-  private targetAt(space: HostSpace, address: number): Target {
+  private targetAt(space: HostSpace, address: number): Target | PciTarget {
     // Ports take the negative keys.
     const key = space === 'io' ? ~address : address >>> PAGE_BITS;
     if (key === this.lastKey && this.last) return this.last;
@@ -90,15 +98,18 @@ export class Bus {
     return target;
   }
 
-  private decodePage(page: number): Target {
+  private decodePage(page: number): Target | PciTarget {
     const address = (page << PAGE_BITS) >>> 0;
     const target = this.decode('memory', address);
-    if (page < PAGES) this.directPages[page] = target.directPage?.(address);
+    if (page < PAGES && !target.transact) this.directPages[page] = target.directPage?.(address);
     return target;
   }
 
-  private decode(space: HostSpace, address: number): Target {
-    const targets = this.devices.flatMap((device) => device.decode(space, address));
+  private decode(space: HostSpace, address: number): Target | PciTarget {
+    const claims = this.devices.flatMap((device) => device.decode(space, address));
+    const onPci = claims.find((target) => target.transact);
+    if (onPci) return onPci;
+    const targets = claims.filter((target): target is Target => !target.transact);
     const [first, ...others] = targets.filter((target) => target.drivesBus);
     if (!first) return targets[0] ?? this.open[space];
     return others.length > 0 ? new Collision(first, others, this.faults) : first;

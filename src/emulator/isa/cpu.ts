@@ -4,7 +4,7 @@ import type { Clock } from '../clock.ts';
 import type { Host, HostTimer } from '../host.ts';
 import type { Bus } from './bus.ts';
 import type { Scheduler } from './scheduler.ts';
-import { type DirectPage, type HostSpace, PAGE_BITS, PAGE_SIZE } from './target.ts';
+import { type DirectPage, type HostSpace, PAGE_BITS, PAGE_SIZE, type Size } from './target.ts';
 
 /**
  * The `Host`. A word of plain memory with no event due during its cycle takes a short cut through the
@@ -36,27 +36,35 @@ export class Cpu implements Host {
   }
 
   in8(port: number): number {
-    return this.access('io', port, false, false, 0);
+    return this.access('io', port, 1, false, 0);
   }
 
   in16(port: number): number {
-    return this.access('io', port, true, false, 0);
+    return this.access('io', port, 2, false, 0);
+  }
+
+  in32(port: number): number {
+    return this.access('io', port, 4, false, 0);
   }
 
   out8(port: number, value: number): void {
-    this.access('io', port, false, true, value & 0xff);
+    this.access('io', port, 1, true, value & 0xff);
   }
 
   out16(port: number, value: number): void {
-    this.access('io', port, true, true, value & 0xffff);
+    this.access('io', port, 2, true, value & 0xffff);
+  }
+
+  out32(port: number, value: number): void {
+    this.access('io', port, 4, true, value >>> 0);
   }
 
   read8(address: number): number {
-    return this.access('memory', address, false, false, 0);
+    return this.access('memory', address, 1, false, 0);
   }
 
   write8(address: number, value: number): void {
-    this.access('memory', address, false, true, value & 0xff);
+    this.access('memory', address, 1, true, value & 0xff);
   }
 
   read16(address: number): number {
@@ -84,7 +92,15 @@ export class Cpu implements Host {
       page.words[offset >> 1] = data;
       this.log?.add(page.write, clock.now, address, page.cardAddress + offset, data, clock.trace.cause);
       clock.now += page.write.ns;
-    } else this.access('memory', address, true, true, data);
+    } else this.access('memory', address, 2, true, data);
+  }
+
+  read32(address: number): number {
+    return this.access('memory', address, 4, false, 0);
+  }
+
+  write32(address: number, value: number): void {
+    this.access('memory', address, 4, true, value >>> 0);
   }
 
   wait(ns: number, until?: () => boolean): boolean {
@@ -115,7 +131,7 @@ export class Cpu implements Host {
 
   private readElsewhere(address: number): number {
     const page = this.directPage(address);
-    if (!page || page === this.page) return this.access('memory', address, true, false, 0);
+    if (!page || page === this.page) return this.access('memory', address, 2, false, 0);
     this.page = page;
     this.pageBase = address & -PAGE_SIZE;
     this.pageWords = page.words;
@@ -123,12 +139,10 @@ export class Cpu implements Host {
     return this.read16(address);
   }
 
-  private access(space: HostSpace, address: number, word: boolean, write: boolean, value: number): number {
+  private access(space: HostSpace, address: number, size: Size, write: boolean, value: number): number {
     if (space === 'io') checkBelow('port', address, 0x10000);
     else if (address >>> 0 !== address) checkBelow('host address', address, 2 ** 32);
-    const data = word
-      ? this.bus.word(space, address, write, value)
-      : this.bus.byte(space, address, write, value);
+    const data = this.bus.access(space, address, size, write, value);
     this.scheduler.takeInterrupts();
     return data;
   }

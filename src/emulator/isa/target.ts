@@ -7,6 +7,9 @@ import { DEFAULT_PACE, isaCycle } from './cycle.ts';
 
 export type HostSpace = 'memory' | 'io';
 
+/** The bytes in one access. */
+export type Size = 1 | 2 | 4;
+
 export const PAGE_BITS = 12;
 export const PAGE_SIZE = 1 << PAGE_BITS;
 
@@ -21,6 +24,7 @@ export interface DirectPage {
 
 /** Whatever answers one port, or one page of memory. */
 export interface Target {
+  readonly transact?: undefined;
   /** For the trace: "memory window 2 of socket 0". */
   readonly name: string;
   /** False for a window that sets the timing but has no card behind it. */
@@ -34,9 +38,15 @@ export interface Target {
   directPage?(address: number): DirectPage | undefined;
 }
 
+/** A target on PCI. It claims an address before ISA is offered it, and runs its own cycles. */
+export interface PciTarget {
+  /** The bytes lie within one aligned doubleword. */
+  transact(address: number, size: Size, write: boolean, value: number): number;
+}
+
 export interface BusDevice {
   /** The answer is kept until the bus is told to `remap`. */
-  decode(space: HostSpace, address: number): Target[];
+  decode(space: HostSpace, address: number): (Target | PciTarget)[];
 }
 
 /** An 8-bit target with the default timing. As it stands, it is the open bus. */
@@ -103,7 +113,7 @@ export class Collision implements Target {
       data &= other.transfer(other.shape(address, shape.lanes, shape.write), address, value);
     }
     const place = shape.space === 'io' ? 'Port' : 'Address';
-    this.faults.report('Bus conflict', () => `${place} ${hex(address)} is answered by ${this.name} at once.`);
+    this.faults.report('bus-conflict', () => `${place} ${hex(address)} is answered by ${this.name} at once.`);
     return data | BAD_DATA;
   }
 }

@@ -2,7 +2,17 @@
 import { type Host, us } from '../../emulator/host.ts';
 import type { AdapterSocket } from '../adapter.ts';
 import { ChangeLatch } from '../change-latch.ts';
-import { IF, IRQ, PWR, SBM, type SocketInfo, type SocketSettings, type SocketStatus } from '../handler.ts';
+import {
+  IF,
+  IRQ,
+  NO_EXTRAS,
+  PWR,
+  SBM,
+  SKT,
+  type SocketInfo,
+  type SocketSettings,
+  type SocketStatus,
+} from '../handler.ts';
 import { Refusal } from '../status.ts';
 import {
   CHANGE,
@@ -64,12 +74,15 @@ export class ExcaSocket implements AdapterSocket {
     scIntCaps: INTERRUPT_CAPS,
     scRptCaps: INTERRUPT_CAPS | SBM.WP,
     ctlIndCaps: 0,
-    sktCaps: IF.MEMORY | IF.IO,
+    sktCaps: SKT.MEMORY | SKT.IO,
+    dmaChannels: 0,
+    customInterfaces: [],
     ...IRQ_LEVELS,
   };
   readonly windows: readonly ExcaWindow[];
   readonly latch = new ChangeLatch();
   private current: Omit<SocketSettings, 'state'> = {
+    ...NO_EXTRAS,
     scIntMask: SBM.CD,
     ...UNPOWERED,
     ctlInd: 0,
@@ -111,6 +124,8 @@ export class ExcaSocket implements AdapterSocket {
       const { vcc, vpp1, vpp2 } = off ? UNPOWERED : to;
       if (vcc !== this.current.vcc) this.phase = 'floating';
       this.current = {
+        ...NO_EXTRAS,
+        vcontrol: to.vcontrol,
         scIntMask,
         vcc,
         vpp1,
@@ -128,7 +143,14 @@ export class ExcaSocket implements AdapterSocket {
       this.collect();
       const live = cardState(this.registers.read(STATUS.index));
       const { ctlInd, ireqRouting, ifType } = this.current;
-      return { cardState: live, socketState: this.latch.report(), ctlInd, ireqRouting, ifType };
+      return {
+        cardState: live,
+        socketState: this.latch.report(),
+        ctlInd,
+        ireqRouting,
+        ifType,
+        sensedVcc: 50,
+      };
     });
   }
 
