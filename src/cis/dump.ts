@@ -47,7 +47,8 @@ const READERS: readonly FormReader[] = [
   readBase64,
 ];
 
-const NAME_THE_LAYOUT = 'give the layout, packed or attribute (--layout on the command line)';
+/** An error that says this is settled by giving `layout`. */
+export const NAME_THE_LAYOUT = 'give the layout, packed or attribute (--layout on the command line)';
 
 type Candidate = Unpacked & { readonly reading: Reading };
 

@@ -1,7 +1,7 @@
 import './components/components.css';
 import { render } from 'preact';
+import { arrive } from './files/arrive.ts';
 import { App } from './shell/app.tsx';
-import { start } from './state/machine.ts';
 
 render(<App />, document.body);
-void start();
+void arrive();

@@ -2,6 +2,7 @@
 import type { ComponentType } from 'preact';
 import { SleepBanner } from './clients/sleep.tsx';
 import { lazy, type Tab } from './components/tabs.tsx';
+import { FileMenu } from './files/menu.tsx';
 import { RecordPanel } from './inspector/record.tsx';
 import { ThemeButton } from './shell/theme-button.tsx';
 import { Log } from './trace/log.tsx';
@@ -10,6 +11,7 @@ import { Sequence } from './trace/sequence.tsx';
 export const INSPECTOR_TABS: readonly Tab[] = [
   { label: 'Record', Panel: RecordPanel },
   { label: 'Registers', Panel: lazy(async () => (await import('./inspector/registers.tsx')).RegistersPanel) },
+  { label: 'CIS', Panel: lazy(async () => (await import('./cis/panel.tsx')).CisPanel) },
   { label: 'Memory', Panel: lazy(async () => (await import('./memory/memory.tsx')).MemoryPanel) },
   { label: 'Devices', Panel: lazy(async () => (await import('./devices/devices.tsx')).DevicesPanel) },
   { label: 'Resources', Panel: lazy(async () => (await import('./resources/resources.tsx')).ResourcesPanel) },
@@ -22,4 +24,4 @@ export const TRACE_TABS: readonly Tab[] = [
 ];
 
 /** The controls at the end of the header. */
-export const HEADER_ITEMS: readonly ComponentType[] = [SleepBanner, ThemeButton];
+export const HEADER_ITEMS: readonly ComponentType[] = [SleepBanner, FileMenu, ThemeButton];

@@ -1,12 +1,19 @@
 // The machine's side of the lab. It runs here so that no input can freeze the page.
 // It uses no network and no storage: the page owns both.
 import { expose } from 'comlink';
+import { editCis } from '../cis/edit.ts';
+import type { CardFile } from '../lab/cards/card-file.ts';
 import { STOCK_IDS, stockCardFile } from '../lab/cards/stock.ts';
 import { DRIVER_LIST } from '../lab/driver-list.ts';
 import { checkExpectations, type Outcome } from '../lab/expectations.ts';
+import { writeLink } from '../lab/link.ts';
 import type { Scenario } from '../lab/scenario.ts';
 import { type News, Session, type SessionCard } from '../lab/session.ts';
 import type { Input } from '../lab/views.ts';
+import { type CisForm, cisFile, examineCis, reinsertWith } from './cis/examine.ts';
+import { type CardPart, cardFile, type TraceFormat, traceFile } from './files/exports.ts';
+import { identify } from './files/identify.ts';
+import { carryOn } from './memory/carry-on.ts';
 import { type PeekRequest, peek } from './memory/peek.ts';
 
 /** A card that the tray offers. */
@@ -67,11 +74,19 @@ const api = {
   },
 
   drivers: () => DRIVER_LIST,
+  carryOn: (socket: number) => carryOn(session, socket),
   peek: (request: PeekRequest) => peek(session, request),
 
-  addFile(bytes: Uint8Array, fileName: string): string {
-    return session.addFile(bytes, fileName);
-  },
+  identify,
+  addCard: (file: CardFile) => session.addCard(file),
+  link: () => writeLink(session.scenario()),
+  traceFile: (format: TraceFormat) => traceFile(session, format),
+  cardFile: (name: string, part: CardPart) => cardFile(session, name, part),
+
+  editCis,
+  examineCis: (name: string, draft?: Uint8Array) => examineCis(session.card(name), draft),
+  cisFile: (name: string, form: CisForm, draft?: Uint8Array) => cisFile(session.card(name), form, draft),
+  reinsertWith: (name: string, cis: Uint8Array) => reinsertWith(session, name, cis),
 
   /** The name of a card that is free to insert. A stock card that is in use gets a twin. */
   spare(name: string): string {

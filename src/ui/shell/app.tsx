@@ -3,6 +3,7 @@ import type { JSX } from 'preact';
 import { Bench } from '../bench/bench.tsx';
 import { IconButton } from '../components/controls.tsx';
 import { Tabs } from '../components/tabs.tsx';
+import { ScenarioBanner } from '../files/banner.tsx';
 import { HEADER_ITEMS, INSPECTOR_TABS } from '../panels.ts';
 import { inspectorTab } from '../state/store.ts';
 import { TracePanel } from '../trace/trace-panel.tsx';
@@ -44,6 +45,7 @@ export function App(): JSX.Element {
           ))}
         </div>
       </header>
+      <ScenarioBanner />
       <main class="workspace" data-enlarged={enlarged.value}>
         <Tray />
         <Bench />

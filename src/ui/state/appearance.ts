@@ -12,7 +12,7 @@ function media(query: string): ReadonlySignal<boolean> {
 }
 
 /** A browser may forbid storage, and then the choice lasts for this visit only. */
-function withStorage<T>(use: (storage: Storage) => T): T | undefined {
+export function withStorage<T>(use: (storage: Storage) => T): T | undefined {
   try {
     return use(localStorage);
   } catch {

@@ -1,10 +1,11 @@
-// Cards dragged from the tray, and files dragged from outside the page.
+// Cards dragged from the tray, and files or text dragged from outside the page.
 import { signal } from '@preact/signals';
 import type { JSX } from 'preact';
 import { useEffect } from 'preact/hooks';
 import { followDrag } from '../components/drag.ts';
+import { isTextBox, takeIn } from '../files/arrive.ts';
 import type { TrayCard } from '../worker.ts';
-import { insertCard, openFiles } from './actions.ts';
+import { insertCard } from './actions.ts';
 import { CardIcon } from './card-icon.tsx';
 
 const carried = signal<{ card: TrayCard; x: number; y: number } | undefined>(undefined);
@@ -35,11 +36,12 @@ export function carry(card: TrayCard, press: PointerEvent): void {
 
 /** The whole page takes files, since a browser would leave the lab to show one dropped beside the target. */
 function onFileDrag(event: DragEvent): void {
-  if (!event.dataTransfer?.types.includes('Files')) return;
+  const { dataTransfer } = event;
+  if (!dataTransfer || (!dataTransfer.types.includes('Files') && isTextBox(event.target))) return;
   event.preventDefault();
   fileHovering.value = event.type === 'dragover';
   dropSocket.value = fileHovering.value ? socketUnder(event) : undefined;
-  if (event.type === 'drop') void openFiles([...event.dataTransfer.files], socketUnder(event));
+  if (event.type === 'drop') takeIn(dataTransfer, socketUnder(event));
 }
 
 export function DragGhost(): JSX.Element | null {

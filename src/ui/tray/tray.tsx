@@ -1,9 +1,13 @@
 import { computed } from '@preact/signals';
 import type { JSX } from 'preact';
+import { printable } from '../../cis/text.ts';
 import { Icon } from '../components/icon.tsx';
+import { openFiles } from '../files/bring.ts';
+import { FilePicker } from '../files/file-picker.tsx';
+import { showDialog } from '../files/menu.tsx';
 import { present } from '../state/store.ts';
 import type { TrayCard } from '../worker.ts';
-import { insertCard, openFiles } from './actions.ts';
+import { insertCard } from './actions.ts';
 import { CardIcon } from './card-icon.tsx';
 import { carry, fileHovering } from './drag.tsx';
 import { rankOf } from './looks.ts';
@@ -34,7 +38,7 @@ function Entry({ card }: { card: TrayCard }): JSX.Element {
         onPointerDown={(event) => carry(card, event)}
       >
         <CardIcon kind={card.kind} />
-        <span class="clip">{card.title}</span>
+        <span class="clip">{printable(card.title)}</span>
         {places.length > 0 && <span class="seated" title={`In socket ${places.sort().join(' and ')}`} />}
       </button>
     </li>
@@ -53,23 +57,13 @@ export function Tray(): JSX.Element {
           <Entry key={card.name} card={card} />
         ))}
       </ul>
-      <label
-        class={fileHovering.value ? 'drop hovering' : 'drop'}
-        title="A CIS dump, a card file or a memory image"
-      >
-        <input
-          type="file"
-          multiple
-          class="visually-hidden"
-          onChange={({ currentTarget }) => {
-            void openFiles([...(currentTarget.files ?? [])]);
-            // Picking the same file again must count as a change.
-            currentTarget.value = '';
-          }}
-        />
-        <Icon name="file" />
-        <span>Drop or pick a card file</span>
-      </label>
+      <FilePicker class={fileHovering.value ? 'drop hovering' : 'drop'} onPick={openFiles}>
+        Drop or pick a card file
+      </FilePicker>
+      <button type="button" class="drop" onClick={() => showDialog('Paste a dump')}>
+        <Icon name="paste" />
+        Paste a dump
+      </button>
     </section>
   );
 }

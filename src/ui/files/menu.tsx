@@ -1,0 +1,79 @@
+import { signal } from '@preact/signals';
+import type { ComponentType, JSX } from 'preact';
+import { Dialog } from '../components/dialog.tsx';
+import { lazy } from '../components/tabs.tsx';
+import { newMachine, scenario } from '../state/machine.ts';
+import { messageOf, notice, remark } from '../state/notices.ts';
+import { question } from './bring.ts';
+import { downloadScenario } from './download.ts';
+import { QuestionDialog } from './question.tsx';
+import './files.css';
+
+/** Each dialog's body, by its title. */
+const DIALOGS = {
+  Examples: lazy(async () => (await import('./examples.tsx')).Examples),
+  Open: lazy(async () => (await import('./open.tsx')).Open),
+  'Paste a dump': lazy(async () => (await import('./paste.tsx')).Paste),
+  Share: lazy(async () => (await import('./share.tsx')).Share),
+  Export: lazy(async () => (await import('./export.tsx')).Export),
+  'About this scenario': lazy(async () => (await import('./about.tsx')).About),
+} satisfies Record<string, ComponentType>;
+
+const shown = signal<keyof typeof DIALOGS | undefined>(undefined);
+
+export function showDialog(title: keyof typeof DIALOGS): void {
+  shown.value = title;
+}
+
+export function closeDialog(): void {
+  shown.value = undefined;
+}
+
+/** Closes any dialog and does something. If it fails, the user reads "Cannot", `what` and the reason. */
+export async function attempt(what: string, action: () => unknown): Promise<void> {
+  closeDialog();
+  try {
+    await action();
+  } catch (error) {
+    notice.value = `Cannot ${what}: ${messageOf(error)}`;
+  }
+}
+
+async function startAfresh(): Promise<void> {
+  const { inputs, cards = {} } = scenario.value;
+  await newMachine();
+  if (inputs.length + Object.keys(cards).length > 0) remark.value = 'Your earlier session is under Open.';
+}
+
+function save(): void {
+  remark.value = `The scenario has gone to your downloads as ${downloadScenario(scenario.value)}.`;
+}
+
+const COMMANDS: readonly [label: string, hint: string, run: () => void][] = [
+  ['Examples', 'Ready-made scenarios to watch and change', () => showDialog('Examples')],
+  ['New', 'Start with empty sockets', () => attempt('start afresh', startAfresh)],
+  ['Open', 'A file, or a recent session', () => showDialog('Open')],
+  ['Save', 'Download this session as a scenario file', () => attempt('save', save)],
+  ['Share', 'Copy a link to this session', () => showDialog('Share')],
+  ['Export', 'Download the trace, or a card’s memory', () => showDialog('Export')],
+];
+
+export function FileMenu(): JSX.Element {
+  const title = shown.value;
+  const Body = title && DIALOGS[title];
+  return (
+    <>
+      {COMMANDS.map(([label, hint, run]) => (
+        <button key={label} type="button" class="button quiet" title={hint} onClick={run}>
+          {label}
+        </button>
+      ))}
+      {title && Body && (
+        <Dialog key={title} title={title} onClose={closeDialog}>
+          <Body />
+        </Dialog>
+      )}
+      {question.value && <QuestionDialog key={question.value} {...question.value} />}
+    </>
+  );
+}
