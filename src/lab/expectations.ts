@@ -11,7 +11,7 @@ import { check } from './files/check.ts';
 import { within } from './files/errors.ts';
 import { bytes, duration, integer } from './files/values.ts';
 
-const patternSchema = z
+export const patternSchema = z
   .strictObject({
     name: z.string().optional().describe('The whole name: a service, an event, a label.'),
     layer: z.enum(LAYERS).optional(),
@@ -65,7 +65,7 @@ export interface Outcome {
 
 /** What expectations are checked against: a `Session`. */
 interface Subject {
-  readonly hardware: { readonly trace: Trace };
+  readonly hardware: { readonly trace: Pick<Trace, 'records' | 'dropped'> };
   card(name: string): Card;
 }
 
@@ -82,6 +82,14 @@ function matches(record: TraceRecord, pattern: Pattern): boolean {
       record.fields?.some((field) => field.name === name && field.value === value),
     )
   );
+}
+
+export function lastMatch(
+  records: readonly TraceRecord[],
+  given: z.input<typeof patternSchema>,
+): TraceRecord | undefined {
+  const pattern = check(patternSchema, given);
+  return records.findLast((record) => matches(record, pattern));
 }
 
 function describePattern({ name, text, fields = {}, from, until, ...rest }: Pattern): string {
