@@ -10,7 +10,7 @@ import { Session } from '../../../src/lab/session.ts';
 const named = (id) => LESSONS.find((lesson) => lesson.id === id);
 
 /** The set-up needs no consent; only what the learner loads does. */
-function after(lesson, ...attempts) {
+function played(lesson, ...attempts) {
   const session = Session.replay(lesson.scenario);
   session.compiler = compile;
   for (const attempt of attempts) for (const input of inputsOf(lesson, attempt)) session.apply(input);
@@ -40,7 +40,7 @@ describe.each(LESSONS.map((lesson) => [lesson.id, lesson]))('the lesson %s', (id
   const { solution, mistake } = lesson;
 
   it('is completed by its solution, and not before its last input', () => {
-    const session = after(lesson);
+    const session = played(lesson);
     for (const input of inputsOf(lesson, solution)) {
       expect(grade(lesson, session, solution.answer).passed).toBe(false);
       session.apply(input);
@@ -50,11 +50,11 @@ describe.each(LESSONS.map((lesson) => [lesson.id, lesson]))('the lesson %s', (id
   });
 
   it('starts with nothing done', () => {
-    expect(grade(lesson, after(lesson))).toMatchObject({ done: 0, missing: lesson.checks[0].missing });
+    expect(grade(lesson, played(lesson))).toMatchObject({ done: 0, missing: lesson.checks[0].missing });
   });
 
   it('tells its likely mistake what is wrong', () => {
-    const result = grade(lesson, after(lesson, mistake), mistake.answer);
+    const result = grade(lesson, played(lesson, mistake), mistake.answer);
     expect(result).toMatchObject({ passed: false, missing: expect.stringContaining(ADVICE[id]) });
   });
 });
@@ -71,7 +71,7 @@ it.each([
   ['battery', [{ do: 'insert', card: 'sram-1m' }]],
 ])('lets a learner recover from the mistake in %s', (id, repair) => {
   const lesson = named(id);
-  const session = after(
+  const session = played(
     lesson,
     { ...lesson.mistake, inputs: [...lesson.mistake.inputs, ...repair] },
     lesson.solution,
@@ -81,7 +81,7 @@ it.each([
 
 it('gives a driver that fails as its complaint says', () => {
   const lesson = named('find-the-bug');
-  const { trace } = after(lesson, { inputs: lesson.solution.inputs }).hardware;
+  const { trace } = played(lesson, { inputs: lesson.solution.inputs }).hardware;
   expect(trace.breaches.map(({ rule }) => rule)).toEqual(['removed-card', 'release-order', 'not-released']);
   expect(trace.records.findLast(({ kind }) => kind === 'log').text).toMatch(/^No ports/);
 });
@@ -91,7 +91,7 @@ it.each([
   ['cis', ['72a', '0x072A', ' 072AH '], ['', '72', 'h', '072Ax']],
 ])('reads the answers to %s as people write them', (id, right, wrong) => {
   const lesson = named(id);
-  const session = after(lesson, lesson.solution);
+  const session = played(lesson, lesson.solution);
   expect([...right, ...wrong].filter((answer) => grade(lesson, session, answer).passed)).toEqual(right);
 });
 
