@@ -21,6 +21,7 @@ export function Power(): JSX.Element {
   const answer = step?.name === 'Wake' ? undefined : step;
   return (
     <section class="power" aria-label="Power">
+      <h3 class="eyebrow">Sleep</h3>
       <select
         class="field"
         aria-label="Kind of suspend"
@@ -44,9 +45,7 @@ export function Power(): JSX.Element {
         {asleep.value ? 'Resume' : 'Suspend'}
       </button>
       <p class="muted small">
-        {asleep.value
-          ? 'Cards can be changed meanwhile; nobody hears until it wakes.'
-          : KINDS[kind.value].hint}
+        {asleep.value ? 'Swap a card now: nobody hears until it wakes.' : KINDS[kind.value].hint}
       </p>
       {answer && (
         <p class="small" role="status">

@@ -19,8 +19,11 @@ export function ModemFace({ device }: { device: Modem }): JSX.Element {
   const { act, refusal } = useDriver('serial', { socket, function: device.function });
   const screen = useRef<HTMLPreElement>(null);
   useLayoutEffect(() => screen.current?.scrollTo(0, screen.current.scrollHeight), [terminal]);
-  // The escape counts only if nothing follows it.
-  const type = (line: string): unknown => act('type', { text: line === ESCAPE ? line : `${line}\r` });
+  async function type(line: string): Promise<void> {
+    // The escape counts only between pauses, and the machine's clock stands still while the user thinks.
+    if (line === ESCAPE) await give({ do: 'wait', for: '1 s' });
+    await act('type', { text: line === ESCAPE ? line : `${line}\r` });
+  }
   return (
     <Face title="Modem" driver="serial" socket={socket} facts={placeOf(device)}>
       <pre class="terminal mono" role="log" aria-label="Terminal" ref={screen}>
@@ -29,7 +32,7 @@ export function ModemFace({ device }: { device: Modem }): JSX.Element {
       <form
         class="form-row"
         onSubmit={submitted((field, form) => {
-          type(field('line'));
+          void type(field('line'));
           form.reset();
         })}
       >

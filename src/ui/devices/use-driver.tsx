@@ -1,8 +1,9 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Input } from '../../lab/views.ts';
-import { give } from '../state/machine.ts';
-import { stateAt } from '../state/store.ts';
+import { command, give } from '../state/machine.ts';
+import { stateAt, timeline } from '../state/store.ts';
+import type { Machine } from '../state/thread.ts';
 import './forms.css';
 
 type Args = Readonly<Record<string, NonNullable<Extract<Input, { do: 'action' }>['args']>>>;
@@ -10,7 +11,7 @@ type Args = Readonly<Record<string, NonNullable<Extract<Input, { do: 'action' }>
 export interface DriverHandle {
   /** Gives one of the driver's actions as an input. Its result is undefined if it was refused. */
   act(action: string, args?: Args): Promise<{ result: unknown } | undefined>;
-  /** Why the last action was refused. */
+  /** Why the last action was refused, until the next input. */
   readonly refusal: string | undefined;
 }
 
@@ -20,17 +21,24 @@ function reasonIn(result: unknown): string | undefined {
     : undefined;
 }
 
-/** `where` names the device in every action. */
-export function useDriver(driver: string, where: Args): DriverHandle {
-  const [refusal, setRefusal] = useState<string>();
+/** `where` names the device in every action. `then` follows each action that is not refused. */
+export function useDriver(
+  driver: string,
+  where: Args,
+  then?: (machine: Machine) => Promise<void>,
+): DriverHandle {
+  const [last, setLast] = useState<{ reason: string | undefined; input: number }>();
   return {
-    refusal,
+    refusal: last?.input === timeline.lastInput ? last.reason : undefined,
     async act(action, args) {
-      setRefusal(undefined);
-      const result = await give({ do: 'action', driver, action, args: { ...where, ...args } });
-      const reason = reasonIn(result);
-      setRefusal(reason);
-      return reason === undefined ? { result } : undefined;
+      const answer = await command(async (machine) => {
+        const result = await machine.apply({ do: 'action', driver, action, args: { ...where, ...args } });
+        const reason = reasonIn(result);
+        if (reason === undefined) await then?.(machine);
+        return { result, reason };
+      });
+      setLast({ reason: answer?.reason, input: timeline.lastInput });
+      return answer?.reason === undefined ? answer : undefined;
     },
   };
 }

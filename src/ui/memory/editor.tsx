@@ -46,7 +46,7 @@ export function Editor({ socket, space, address, field }: Props): JSX.Element {
         <label for={id}>At {hex(address)}</label>
         <input
           {...BYTES_FIELD}
-          {...(asText ? {} : HEX_PAIRS)}
+          {...(asText ? { pattern: '.*', title: 'Text, written as UTF-8' } : HEX_PAIRS)}
           id={id}
           ref={field}
           name="bytes"

@@ -6,7 +6,7 @@ import { BLOCK_STATES, type BlocksState } from '../../trace/state.ts';
 import { isLoaded, NotLoaded, Refusal, submitted, useDriver } from '../devices/use-driver.tsx';
 import { BYTES_FIELD, HEX_PAIRS, MEMORY_TOOL } from './editor.tsx';
 import { Key } from './key.tsx';
-import { FormatProgress, JobProgress, runJob } from './progress.tsx';
+import { FormatProgress, JobProgress } from './progress.tsx';
 import './flash.css';
 
 type Blocks = NonNullable<BlocksState>;
@@ -41,7 +41,7 @@ function BlockMap({ blocks, chosen, choose }: MapProps): JSX.Element {
     <>
       <p class="muted small">
         {plural(letters.length, 'block')} of {formatSize(blocks.blockSize)}.{' '}
-        {numbered ? 'A number' : 'An underline'} shows wear, in erases.
+        {numbered ? 'Each shows its erase count.' : 'An underline is wear.'}
       </p>
       <div class={numbered ? 'blocks' : 'blocks many'} role="radiogroup" aria-label="Erase blocks">
         {letters.map((letter, block) => {
@@ -79,7 +79,7 @@ interface Props {
 
 export function Flash({ socket, blocks, chosen }: Props): JSX.Element {
   const [whole, setWhole] = useState(false);
-  const tool = useDriver(MEMORY_TOOL, { socket });
+  const tool = useDriver(MEMORY_TOOL, { socket }, (machine) => machine.carryOn(socket));
   const ftl = useDriver('ftl', { socket });
   const { offset, blockSize, states } = blocks;
   const within = Math.floor((chosen.value - offset) / blockSize);
@@ -98,9 +98,7 @@ export function Flash({ socket, blocks, chosen }: Props): JSX.Element {
       {isLoaded(MEMORY_TOOL) ? (
         <form
           class="form-row"
-          onSubmit={submitted((field) =>
-            runJob(socket, () => tool.act('fill', { ...range, pattern: field('pattern') })),
-          )}
+          onSubmit={submitted((field) => tool.act('fill', { ...range, pattern: field('pattern') }))}
         >
           <select
             class="field"
@@ -111,7 +109,7 @@ export function Flash({ socket, blocks, chosen }: Props): JSX.Element {
             <option value="block">Block {block}</option>
             <option value="all">All blocks</option>
           </select>
-          <button type="button" class="button" onClick={() => runJob(socket, () => tool.act('erase', range))}>
+          <button type="button" class="button" onClick={() => tool.act('erase', range)}>
             Erase
           </button>
           <button type="submit" class="button">

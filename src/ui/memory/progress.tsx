@@ -1,31 +1,34 @@
 import type { JSX } from 'preact';
-import type { TraceState } from '../../lab/views.ts';
 import { formatSize } from '../../trace/format.ts';
 import { latest } from '../clients/latest.ts';
 import { Refusal } from '../devices/use-driver.tsx';
-import { give } from '../state/machine.ts';
-import { playback, selected, stateAt, timeline } from '../state/store.ts';
+import { command, give } from '../state/machine.ts';
+import { SPEEDS } from '../state/playback.ts';
+import { playback, selected, stateAt } from '../state/store.ts';
 import { MEMORY_TOOL } from './editor.tsx';
 
-type Job = NonNullable<TraceState['driver.memory-tool']>['jobs'][number];
+const lastInput = latest(({ kind }) => kind === 'input');
+const lastAtSocket = latest(({ socket }) => socket !== undefined);
 
-/** An action runs for 30 s of the machine's time at most. So many waits follow it before the user is asked. */
-const WAITS = 3;
+const FASTEST = Math.max(...SPEEDS);
 
-function jobIn(socket: number, id?: number): Job | undefined {
-  return stateAt('driver.memory-tool', id)?.jobs.find((job) => job.socket === socket);
-}
-
-/** Gives the input that starts a job, if any, lets the job go on for a good while, and plays it all. */
-export async function runJob(socket: number, start?: () => Promise<unknown>): Promise<void> {
-  const first = timeline.lastId + 1;
-  if (start && !(await start())) return;
-  for (let waits = 0; waits < WAITS && jobIn(socket, timeline.lastId)?.status === 'running'; waits++) {
-    const before = timeline.lastId;
-    await give({ do: 'wait', for: '1 ms' });
-    if (timeline.lastId === before) break;
+/** Each block is several records of the story, which soon grows dull. */
+function Hurry(): JSX.Element {
+  const slow = playback.speed.value < FASTEST;
+  function hurry(): void {
+    if (slow) playback.speed.value = FASTEST;
+    else playback.seek(Infinity);
   }
-  playback.playFrom(first);
+  return (
+    <button
+      type="button"
+      class="button"
+      title={slow ? `Play at ${FASTEST}×` : 'Go to the end'}
+      onClick={hurry}
+    >
+      {slow ? 'Faster' : 'Skip'}
+    </button>
+  );
 }
 
 function Bar({ label, share, words }: { label: string; share: number; words: string }): JSX.Element {
@@ -34,11 +37,7 @@ function Bar({ label, share, words }: { label: string; share: number; words: str
       <b>{label}</b>
       <progress aria-label={label} value={share} />
       <output class="muted">{words}</output>
-      {playback.playing && (
-        <button type="button" class="button" title="Go to the end" onClick={() => playback.seek(Infinity)}>
-          Skip
-        </button>
-      )}
+      {playback.playing && <Hurry />}
     </div>
   );
 }
@@ -49,8 +48,10 @@ const LABELS = {
 };
 
 export function JobProgress({ socket }: { socket: number }): JSX.Element | null {
-  const job = jobIn(socket);
-  if (!job) return null;
+  const job = stateAt('driver.memory-tool')?.jobs.find((each) => each.socket === socket);
+  // A finished job stays until the user turns to something else.
+  const current = /^(memory-tool (erase|fill|stop)|Wait)$/.test(lastInput.value?.name ?? '');
+  if (!job || (job.status !== 'running' && !current)) return null;
   const { action, status, done, total, reason } = job;
   const stop = (): unknown => give({ do: 'action', driver: MEMORY_TOOL, action: 'stop', args: { socket } });
   return (
@@ -63,8 +64,12 @@ export function JobProgress({ socket }: { socket: number }): JSX.Element | null 
       <Refusal reason={reason} />
       {status === 'running' && playback.live.value && (
         <div class="form-row">
-          <span class="muted">This takes long. The clock waits for you.</span>
-          <button type="button" class="button primary" onClick={() => runJob(socket)}>
+          <span class="muted">The clock has paused.</span>
+          <button
+            type="button"
+            class="button primary"
+            onClick={() => command((machine) => machine.carryOn(socket))}
+          >
             Go on
           </button>
           <button type="button" class="button" onClick={stop}>
@@ -75,9 +80,6 @@ export function JobProgress({ socket }: { socket: number }): JSX.Element | null 
     </>
   );
 }
-
-const lastInput = latest(({ kind }) => kind === 'input');
-const lastAtSocket = latest(({ socket }) => socket !== undefined);
 
 /** A format is one long call, so its progress is the cursor's way through that call. */
 export function FormatProgress({ socket }: { socket: number }): JSX.Element | null {

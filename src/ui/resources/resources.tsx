@@ -81,7 +81,7 @@ function Strips({ segments, edges }: MapProps & { edges: readonly [number, numbe
                 const start = Math.max(from, segment.base);
                 const size = Math.min(to, segment.base + segment.size) - start;
                 const { style, ...paint } = look(hexRange(segment.base, segment.size), segment);
-                const place = { left: share(start - from), width: share(size) };
+                const place = { '--start': share(start - from), width: share(size) };
                 return size > 0 && <span key={start} {...paint} style={{ ...style, ...place }} />;
               })}
             </div>
