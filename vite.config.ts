@@ -1,13 +1,15 @@
 import { defineConfig, type ViteUserConfig } from 'vitest/config';
 import manifest from './package.json' with { type: 'json' };
+import { inlineScript } from './scripts/inline-script.ts';
 
 const LAB: ViteUserConfig = {
   base: './',
   appType: 'mpa',
+  plugins: [inlineScript()],
   worker: { format: 'es' },
   // The scan does not follow `new Worker`, and a package found late reloads the page.
   optimizeDeps: { entries: ['index.html', 'src/ui/**/*worker*.ts'] },
-  build: { outDir: 'dist/lab', chunkSizeWarningLimit: 1024 },
+  build: { outDir: 'dist/lab', chunkSizeWarningLimit: 1536 },
 };
 
 /** The package check installs from the registry, so it runs apart: `npm run test:package`. */

@@ -13,6 +13,9 @@ import type { SerialState } from '../drivers/serial.ts';
 import type { BlocksState, CardState, IrqsState, PinsState, RegistersState } from '../trace/state.ts';
 
 export { EVENT_MASK } from '../cardservices/core/events.ts';
+export type { HandleKind } from '../cardservices/core/handles.ts';
+export type { Service } from '../cardservices/core/service.ts';
+export type { Field, FlagPart, Layout } from '../cardservices/packet/field.ts';
 export type { SocketPhase, SocketSnapshot } from '../cardservices/snapshot.ts';
 export { describeRegisters, type RegisterView } from '../emulator/adapters/index.ts';
 export type { Input } from './inputs/index.ts';

@@ -1,5 +1,6 @@
 // Card Services called by hand: with named fields, or with the packet's own bytes.
 import { z } from 'zod';
+import type { Dispatch } from '../../cardservices/core/dispatch.ts';
 import type { Service } from '../../cardservices/core/service.ts';
 import { createTypedApi } from '../../cardservices/core/typed.ts';
 import type { FlagPart, Layout, Shape } from '../../cardservices/packet/field.ts';
@@ -14,12 +15,13 @@ import { type Bench, defineInput } from './define.ts';
 import { resultFields } from './results.ts';
 
 type Values = Record<string, unknown>;
+type Keeper = Pick<Bench, 'kept'>;
 
 const LARGEST_BUFFER = 16 * 2 ** 20;
 const LONGEST_PACKET = 0xffff;
 const REFERENCE = /^\$([\w-]+)(?:\.(\w+))?$/;
 
-const services: readonly Service[] = SERVICES as readonly Service[];
+export const services: readonly Service[] = SERVICES as readonly Service[];
 const number = integer(0xffffffff);
 
 const buffer = z
@@ -41,14 +43,14 @@ function serviceNamed(name: string): Service {
   throw new LabError(`service: expected a name such as "GetStatus", found ${quote(name)}`);
 }
 
-function kept(bench: Bench, name: string): Values {
+function kept(bench: Keeper, name: string): Values {
   const result = bench.kept.get(name);
   if (!result) throw new LabError(`no call that succeeded is kept as ${quote(name)}`);
   return result;
 }
 
 /** Reads "$name" as a kept result's handle, and "$name.field" as one of its fields. */
-function lookUp(bench: Bench, reference: string): unknown {
+function lookUp(bench: Keeper, reference: string): unknown {
   const [, name = '', field = 'handle'] = REFERENCE.exec(reference) ?? [];
   const result = kept(bench, name);
   if (!Object.hasOwn(result, field)) throw new LabError(`${quote(name)} has no field ${quote(field)}`);
@@ -96,7 +98,7 @@ function schemaOf(shape: Shape): z.ZodType {
   }
 }
 
-function argumentsOf(layout: Layout, given: Values, bench: Bench): Values {
+function argumentsOf(layout: Layout, given: Values, bench: Keeper): Values {
   const shapes: Record<string, Shape> = { handle: { kind: 'number' } };
   for (const [name, field] of Object.entries(layout)) shapes[name] = field.shape;
   const [written, found]: [Values, Values] = [{}, {}];
@@ -113,13 +115,24 @@ function methodOf(api: object, service: Service): (args: Values) => Values {
 }
 
 /** Builds the packet and sends it nowhere, to learn whether every value fits its field. */
-function rehearse(service: Service, args: Values): void {
-  const nowhere = createTypedApi([service], ({ handle }) => ({ status: 0, handle, pointer: undefined }), '');
+function rehearse(service: Service, args: Values): Uint8Array {
+  let built: Uint8Array = new Uint8Array();
+  const nowhere: Dispatch = ({ handle, packet }) => {
+    built = packet;
+    return { status: 0, handle, pointer: undefined };
+  };
   try {
-    methodOf(nowhere, service)(args);
+    methodOf(createTypedApi([service], nowhere, ''), service)(args);
   } catch (error) {
     throw new LabError((error as Error).message);
   }
+  return built;
+}
+
+/** The packet that a `call` input would send. Throws as the input would if a value does not fit. */
+export function packetOf(service: Service, args: Values, pointed?: unknown): Uint8Array {
+  const written = argumentsOf(service.packet, args, { kept: new Map() });
+  return rehearse(service, { ...written, buffer: within('buffer', () => check(buffer, pointed)) });
 }
 
 /** Makes a call, and puts what Card Services said of it into the input's own sentence. */

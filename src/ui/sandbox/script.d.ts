@@ -1,0 +1,5 @@
+/** See scripts/inline-script.ts. */
+declare module '*?script' {
+  const text: string;
+  export default text;
+}
