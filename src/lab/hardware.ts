@@ -7,8 +7,11 @@ import { Clock } from '../emulator/clock.ts';
 import type { Host } from '../emulator/host.ts';
 import { Bus } from '../emulator/isa/bus.ts';
 import { Cpu } from '../emulator/isa/cpu.ts';
+import { DmaController } from '../emulator/isa/dma.ts';
 import type { IrqWatcher } from '../emulator/isa/irq-lines.ts';
+import { SystemRam } from '../emulator/isa/ram.ts';
 import { Scheduler } from '../emulator/isa/scheduler.ts';
+import { PciBus } from '../emulator/pci/bus.ts';
 import type { Socket } from '../emulator/socket/socket.ts';
 import { BATTERY_LEVELS, type BatteryLevel } from '../trace/state.ts';
 import { TRACE_LEVELS, type Trace, type TraceLevel } from '../trace/trace.ts';
@@ -63,8 +66,14 @@ export function createHardware(options: HardwareOptions = {}): Hardware {
   const { trace } = clock;
   const bus = new Bus(clock);
   const scheduler = new Scheduler(clock);
-  const board = { clock, bus, irqs: scheduler.lines, indexPorts: new IndexPorts() };
-  bus.attach(board.indexPorts);
+  const ram = new SystemRam();
+  const devices = {
+    dma: new DmaController(clock, bus, ram),
+    pci: new PciBus(bus),
+    indexPorts: new IndexPorts(),
+  };
+  for (const device of [ram, ...Object.values(devices)]) bus.attach(device);
+  const board = { clock, bus, irqs: scheduler.lines, ...devices };
   const sockets: Socket[] = [];
   for (const id of adapters) sockets.push(...adapterModel(id).install(board, sockets.length));
 
@@ -122,11 +131,8 @@ export function createHardware(options: HardwareOptions = {}): Hardware {
         throw new TypeError('insert takes a card, as stockCard and readCard return.');
       if (socket.card) throw new Error(`Socket ${index} already holds ${socket.card.name}. Eject it first.`);
       if (card.inserted) throw new Error(`${card.name} is already in a socket. Eject it first.`);
-      if (card.lowVoltageKey && !socket.takesLowVoltage) {
-        throw new Error(
-          `${card.name} does not fit socket ${index}: its low-voltage key keeps it out of 5 V sockets.`,
-        );
-      }
+      const misfit = socket.misfit(card);
+      if (misfit) throw new Error(`${card.name} does not fit socket ${index}: ${misfit}.`);
       input(index, `Insert ${card.name}`, `You push ${card.name} into socket ${index}.`, () =>
         socket.insert(card),
       );

@@ -41,7 +41,7 @@ function standardDriver(id: string): Driver {
 export function createMachine(options: MachineOptions = {}): Machine {
   const hardware = createHardware(options);
   const { host, trace } = hardware;
-  const cs = startCardServices(host, installSocketServices(host, trace), trace);
+  const cs = startCardServices(host, installSocketServices(host, trace, options.adapters), trace);
   const loaded = new Map<string, LoadedDriver>();
 
   function input<T>(name: string, text: string, action: () => T): T {

@@ -2,6 +2,7 @@
  * What an adapter family supplies to `createHandler`: the parts that touch its registers.
  * Arguments have been checked against each part's `info` before they arrive here.
  */
+import type { Host } from '../emulator/host.ts';
 import type {
   AdapterInfo,
   AdapterSettings,
@@ -16,6 +17,13 @@ import type {
   WindowInfo,
   WindowSettings,
 } from './handler.ts';
+
+export interface Family {
+  /** The handler's name. */
+  readonly vendor: string;
+  /** Probes the bus as far as it is asked, and leaves the sockets of each adapter that it finds unpowered. */
+  find(host: Host): Generator<Adapter>;
+}
 
 export interface Adapter {
   readonly info: Omit<AdapterInfo, 'numSockets' | 'numWindows' | 'numEdcs' | 'numBridgeWindows'>;

@@ -3,6 +3,8 @@ import type { Host } from '../emulator/host.ts';
 import { hex, plural } from '../trace/format.ts';
 import type { Draft, TraceField } from '../trace/record.ts';
 import type { Trace } from '../trace/trace.ts';
+import type { Adapter, Family } from './adapter.ts';
+import { createHandler } from './create-handler.ts';
 import {
   type Arguments,
   type Call,
@@ -13,14 +15,18 @@ import {
   type FunctionName,
 } from './functions.ts';
 import type { SocketServices } from './handler.ts';
-import { createI82365Handler } from './i82365.ts';
+import { I82365 } from './i82365.ts';
+import { PD6722 } from './pd6722.ts';
 import { Refusal, type Result } from './status.ts';
 import { type Scene, setBits } from './wording.ts';
+import { YENTA } from './yenta/index.ts';
 
-/** Each looks for its family of adapters, and numbers them after those already found. */
-const PROBES: readonly ((host: Host, prior?: SocketServices) => SocketServices | undefined)[] = [
-  createI82365Handler,
-];
+/** By the id of the adapter that each serves. */
+const FAMILIES: Readonly<Record<string, Family>> = {
+  i82365: I82365,
+  pd6722: PD6722,
+  yenta: YENTA,
+};
 
 /** Card Services' number for a physical socket. */
 export type LogicalSocket = (adapter: number, socket: number) => number | undefined;
@@ -177,21 +183,35 @@ export function socketServicesEntry(ss: SocketServices): SocketServicesEntry {
   });
 }
 
-/** Probes for every kind of adapter and chains the handlers of those that answer. */
+/** The adapters that answer, with neighbours of one family together, since one handler serves them. */
+function probe(host: Host, ids: readonly string[]): { family: Family; adapters: Adapter[] }[] {
+  const searches = new Map(
+    Object.entries(FAMILIES).map(([id, family]) => [id, { family, found: family.find(host) }]),
+  );
+  const groups: { family: Family; adapters: Adapter[] }[] = [];
+  for (const { family, found } of ids.flatMap((id) => searches.get(id) ?? [])) {
+    const { done, value: adapter } = found.next();
+    if (done) continue;
+    const last = groups.at(-1);
+    if (last?.family === family) last.adapters.push(adapter);
+    else groups.push({ family, adapters: [adapter] });
+  }
+  return groups;
+}
+
+/** Loads a handler for each id in turn, as lines of CONFIG.SYS would, so adapters are numbered in that order. */
 export function installSocketServices(
   host: Host,
   trace: Trace,
-  logicalSocket?: LogicalSocket,
+  ids: readonly string[] = ['i82365'],
 ): SocketServices {
   const handlers: SocketServices[] = [];
   const draft: Draft = { layer: 'socketservices', kind: 'step', name: 'Probe', text: '', detail: 'calls' };
   trace.span(draft, (record) => {
-    for (const probe of PROBES) {
-      const handler = probe(host, handlers.at(-1));
-      if (handler) handlers.push(handler);
-    }
+    for (const { family, adapters } of probe(host, ids))
+      handlers.push(createHandler(family.vendor, adapters, handlers.at(-1)));
     const found = handlers.at(-1)?.GetAdapterCount().totalAdapters ?? 0;
     record.text = `Socket Services probes the bus and finds ${plural(found, 'adapter')}.`;
   });
-  return chainHandlers(handlers, trace, logicalSocket);
+  return chainHandlers(handlers, trace);
 }

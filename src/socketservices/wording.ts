@@ -120,7 +120,8 @@ function tellPower(to: SocketSettings, from: SocketSettings, scene: Scene): stri
       ? `Vpp at ${volts(to.vpp1, scene)}`
       : `Vpp1 at ${volts(to.vpp1, scene)} and Vpp2 at ${volts(to.vpp2, scene)}`;
   if (to.vcc === 0) return `switch off the power to ${socketName}`;
-  if (to.vcontrol & VCTL.CISREAD) return `power ${socketName} at the voltage that the card's pins ask for`;
+  if (to.vcontrol & VCTL.CISREAD && to.vcc !== from.vcc)
+    return `power ${socketName} at the voltage that the card's pins ask for`;
   if (to.vcc === from.vcc) return `supply ${socketName} with ${vpp}`;
   const plain = to.vpp1 === to.vpp2 && (to.vpp1 === to.vcc || to.vpp1 === 0);
   return `power ${socketName} at ${volts(to.vcc, scene)}${plain ? '' : `, with ${vpp}`}`;

@@ -20,12 +20,14 @@ export interface CycleChunk {
   /** Twice the shape's index, plus 1 for bad data. */
   readonly runShape: Uint16Array;
   readonly runStep: Int8Array;
+  /** Bits 31-16 of the data. */
+  readonly runHigh: Uint16Array;
   readonly edgeTime: Float64Array;
   /** Twice the socket, plus the level. */
   readonly edgeCode: Uint8Array;
 }
 
-export const CHUNK_BYTES = CHUNK.cycles * 2 + CHUNK.runs * 25 + CHUNK.edges * 9;
+export const CHUNK_BYTES = CHUNK.cycles * 2 + CHUNK.runs * 27 + CHUNK.edges * 9;
 
 export function createChunk(sizes: Readonly<Record<keyof typeof CHUNK, number>>): CycleChunk {
   return {
@@ -42,6 +44,7 @@ export function createChunk(sizes: Readonly<Record<keyof typeof CHUNK, number>>)
     runFirst: new Uint16Array(sizes.runs),
     runShape: new Uint16Array(sizes.runs),
     runStep: new Int8Array(sizes.runs),
+    runHigh: new Uint16Array(sizes.runs),
     edgeTime: new Float64Array(sizes.edges),
     edgeCode: new Uint8Array(sizes.edges),
   };
@@ -60,6 +63,7 @@ export function trimChunk(chunk: CycleChunk): CycleChunk {
     runFirst: chunk.runFirst.slice(0, runs),
     runShape: chunk.runShape.slice(0, runs),
     runStep: chunk.runStep.slice(0, runs),
+    runHigh: chunk.runHigh.slice(0, runs),
     edgeTime: chunk.edgeTime.slice(0, edges),
     edgeCode: chunk.edgeCode.slice(0, edges),
   };
@@ -70,12 +74,17 @@ export const chunkStart = (chunk: CycleChunk): number => chunk.firstCycle + chun
 export const chunkEnd = (chunk: CycleChunk): number => chunkStart(chunk) + chunk.cycles + chunk.edges;
 
 /** The last of the first `count` ascending values that is at most `limit`, or 0. */
-export function lastAtOrBefore(values: Float64Array, count: number, limit: number): number {
+export function lastAtOrBefore(values: ArrayLike<number>, count: number, limit: number): number {
+  return lastWhere(count, (index) => (values[index] ?? 0) <= limit);
+}
+
+/** The last of `count` places at which a test holds, or 0. Once it fails, it must fail from there on. */
+export function lastWhere(count: number, holds: (index: number) => boolean): number {
   let low = 0;
   let high = count - 1;
   while (low < high) {
     const middle = (low + high + 1) >> 1;
-    if ((values[middle] ?? 0) <= limit) low = middle;
+    if (holds(middle)) low = middle;
     else high = middle - 1;
   }
   return low;

@@ -7,11 +7,12 @@ import {
   chunkStart,
   createChunk,
   lastAtOrBefore,
+  lastWhere,
   trimChunk,
 } from './cycle-chunk.ts';
 import type { Level } from './state.ts';
 
-/** The most that a log holds: about 5.8 million cycles in long runs, or 730,000 lone ones. */
+/** The most that a log holds: about 5.6 million cycles in long runs, or 700,000 lone ones. */
 const CYCLE_LOG_BYTES = 32 * 2 ** 20;
 
 /** Set in the data given to `add` for a cycle that returned or stored bad data. */
@@ -23,6 +24,8 @@ export interface CycleRun extends Omit<Cycle, 'data'> {
   readonly step: number;
   /** A view into the log, one value for each cycle. Copy it to keep it while the machine runs on. */
   readonly data: Uint16Array;
+  /** Bits 31-16 of the data. A 32-bit cycle is a run by itself. */
+  readonly high: number;
 }
 
 /** An edge of READY too brief for a record of its own. */
@@ -47,10 +50,14 @@ function cycleOf(run: CycleRun, index: number): Cycle {
     start: run.start + index * shape.ns,
     address: run.address + index * run.step,
     cardAddress: run.cardAddress + index * run.step,
-    data: run.data[index] ?? 0,
+    data: (run.data[index] ?? 0) + run.high * 0x1_0000,
     bad,
     cause,
   };
+}
+
+function beginningOf(chunk: CycleChunk | undefined): number {
+  return (chunk?.runs ? chunk.runStart[0] : chunk?.edgeTime[0]) ?? 0;
 }
 
 const FOREVER = Number.POSITIVE_INFINITY;
@@ -88,8 +95,7 @@ export class CycleLog {
   /** The log is whole from this time on: 0 until something is dropped. */
   get keptFrom(): number {
     const [oldest] = this.chunks;
-    if (!oldest || chunkStart(oldest) === 0) return 0;
-    return (oldest.runs ? oldest.runStart[0] : oldest.edgeTime[0]) ?? 0;
+    return oldest && chunkStart(oldest) > 0 ? beginningOf(oldest) : 0;
   }
 
   add(
@@ -115,11 +121,49 @@ export class CycleLog {
     this.nextStart = start + shape.ns;
   }
 
+  /** For a cycle with up to 32 bits of data, none of them bad. */
+  addWide(
+    shape: CycleShape,
+    start: number,
+    address: number,
+    cardAddress: number,
+    data: number,
+    cause: number,
+  ): void {
+    const chunk = this.openRun(shape, start, address, cardAddress, 0, cause);
+    chunk.runHigh[chunk.runs - 1] = data >>> 16;
+    chunk.data[chunk.cycles++] = data;
+    this.shape = undefined;
+  }
+
   addReadyEdge(time: number, socket: number, level: Level): void {
     if (this.chunk.edges === this.chunk.edgeTime.length) this.openChunk();
     const { chunk } = this;
     chunk.edgeTime[chunk.edges] = time;
     chunk.edgeCode[chunk.edges++] = socket * 2 + level;
+  }
+
+  /** A cycle by its number, which counts from 0. Undefined if it was dropped or is yet to come. */
+  get(index: number): Cycle | undefined {
+    const chunk =
+      this.chunks[lastWhere(this.chunks.length, (at) => (this.chunks[at]?.firstCycle ?? 0) <= index)];
+    if (!chunk || index < chunk.firstCycle || index >= this.count) return undefined;
+    const offset = index - chunk.firstCycle;
+    const run = lastAtOrBefore(chunk.runFirst, chunk.runs, offset);
+    return cycleOf(this.runAt(chunk, run), offset - (chunk.runFirst[run] ?? 0));
+  }
+
+  /** The number of the cycle that is under way at a time, or else of the next. */
+  indexAt(time: number): number {
+    for (let at = Math.min(this.chunkAt(time) + 1, this.chunks.length - 1); at >= 0; at--) {
+      const chunk = this.chunks[at];
+      if (!chunk?.runs || (chunk.runStart[0] ?? 0) > time) continue;
+      const index = lastAtOrBefore(chunk.runStart, chunk.runs, time);
+      const { start, shape, data } = this.runAt(chunk, index);
+      const ended = Math.min(data.length, Math.floor((time - start) / shape.ns));
+      return chunk.firstCycle + (chunk.runFirst[index] ?? 0) + ended;
+    }
+    return this.dropped;
   }
 
   /** The runs that overlap a range of time, oldest first. A long run may come in several pieces. */
@@ -155,7 +199,10 @@ export class CycleLog {
   }
 
   *readyEdges(from = 0, to = FOREVER): Generator<ReadyEdge> {
-    for (const { edgeTime, edgeCode, edges } of this.chunks) {
+    for (const { edgeTime, edgeCode, edges } of this.chunks.slice(
+      Math.max(0, this.chunkAt(from) - 1),
+      this.chunkAt(to) + 2,
+    )) {
       for (let index = lastAtOrBefore(edgeTime, edges, from - 1); index < edges; index++) {
         const time = edgeTime[index] ?? 0;
         const code = edgeCode[index] ?? 0;
@@ -183,6 +230,11 @@ export class CycleLog {
     this.chunk = chunks.at(-1) ?? first;
   }
 
+  /** The last chunk that had begun by a time. A cycle is logged as it ends, so its neighbours may overlap it. */
+  private chunkAt(time: number): number {
+    return lastWhere(this.chunks.length, (at) => beginningOf(this.chunks[at]) <= time);
+  }
+
   private runAt(chunk: CycleChunk, index: number): CycleRun {
     const code = chunk.runShape[index] ?? 0;
     const shape = this.shapes[code >> 1] as CycleShape;
@@ -197,6 +249,7 @@ export class CycleLog {
       cardAddress: chunk.runCardAddress[index] ?? 0,
       step: chunk.runStep[index] ?? 0,
       data,
+      high: chunk.runHigh[index] ?? 0,
       bad: (code & 1) !== 0,
       cause: chunk.runCause[index] ?? 0,
     };
@@ -234,6 +287,7 @@ export class CycleLog {
     chunk.runFirst[run] = chunk.cycles;
     chunk.runShape[run] = index * 2 + bad;
     chunk.runStep[run] = this.step = 0;
+    chunk.runHigh[run] = 0;
     this.shape = shape;
     this.bad = bad;
     this.bias = cardAddress - address;

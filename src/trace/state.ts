@@ -6,19 +6,21 @@ export type Level = 0 | 1;
 export const BATTERY_LEVELS = ['good', 'low', 'dead'] as const;
 export type BatteryLevel = (typeof BATTERY_LEVELS)[number];
 
-/** Each slow pin, with its name on the memory interface and on the I/O interface. */
+/** Each slow pin, with its name on each interface. */
 export const PIN_NAMES = {
-  cd1: { memory: 'CD1#', io: 'CD1#' },
-  cd2: { memory: 'CD2#', io: 'CD2#' },
-  vs1: { memory: 'VS1#', io: 'VS1#' },
-  vs2: { memory: 'VS2#', io: 'VS2#' },
-  reset: { memory: 'RESET', io: 'RESET' },
-  ready: { memory: 'READY', io: 'IREQ#' },
-  wp: { memory: 'WP', io: 'IOIS16#' },
-  bvd1: { memory: 'BVD1', io: 'STSCHG#' },
-  bvd2: { memory: 'BVD2', io: 'SPKR#' },
+  cd1: { memory: 'CD1#', io: 'CD1#', cardbus: 'CCD1#' },
+  cd2: { memory: 'CD2#', io: 'CD2#', cardbus: 'CCD2#' },
+  vs1: { memory: 'VS1#', io: 'VS1#', cardbus: 'CVS1' },
+  vs2: { memory: 'VS2#', io: 'VS2#', cardbus: 'CVS2' },
+  reset: { memory: 'RESET', io: 'RESET', cardbus: 'CRST#' },
+  ready: { memory: 'READY', io: 'IREQ#', cardbus: 'CINT#' },
+  wp: { memory: 'WP', io: 'IOIS16#', cardbus: 'CCLKRUN#' },
+  bvd1: { memory: 'BVD1', io: 'STSCHG#', cardbus: 'CSTSCHG' },
+  bvd2: { memory: 'BVD2', io: 'SPKR#', cardbus: 'CAUDIO' },
 } as const;
 export type Pin = keyof typeof PIN_NAMES;
+
+export const SUPPLY_NAMES = { vcc: 'Vcc', vpp1: 'Vpp1', vpp2: 'Vpp2' } as const;
 
 /** Under `socket.N.pins`. The strobes, and dips of READY that last microseconds, are in the cycle log. */
 export type PinsState = { readonly [P in Pin]: Level } & {
@@ -26,8 +28,8 @@ export type PinsState = { readonly [P in Pin]: Level } & {
   readonly vcc: number;
   readonly vpp1: number;
   readonly vpp2: number;
-  /** How the adapter reads the pins that have two names. */
-  readonly interface: 'memory' | 'io';
+  /** How the adapter reads the pins that have several names. */
+  readonly interface: 'memory' | 'io' | 'cardbus';
 };
 
 /** Under `socket.N.card`; null while the socket is empty. */
@@ -41,6 +43,16 @@ export type CardState = {
   /** Whether its Ethernet cable is plugged in; left out on a card that takes none. */
   readonly cable?: boolean;
 } | null;
+
+/** Under `socket.N.mechanism`; set only by the dock's sockets. */
+export type MechanismState = {
+  readonly docked: boolean;
+  readonly locked: boolean;
+  /** Which way the motor is moving the card. */
+  readonly moving: 'insert' | 'eject' | null;
+  /** A card that is in the slot but off the contacts. */
+  readonly mouth: CardState;
+};
 
 /** Under `socket.N.registers`: what each register would read, by index. */
 export type RegistersState = {

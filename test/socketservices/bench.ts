@@ -2,23 +2,34 @@ import { expect } from 'vitest';
 import { ms } from '../../src/emulator/host.ts';
 import { stockCard } from '../../src/lab/cards/stock.ts';
 import { createHardware } from '../../src/lab/hardware.ts';
+import { createHandler } from '../../src/socketservices/create-handler.ts';
 import { installSocketServices, socketServicesEntry } from '../../src/socketservices/dispatch.ts';
-import { IRQ, PS, SBM, WS } from '../../src/socketservices/handler.ts';
+import { CTL, IRQ, PS, SBM, WS } from '../../src/socketservices/handler.ts';
+import { I82365 } from '../../src/socketservices/i82365.ts';
 import { nsToSpeed } from '../../src/socketservices/speed.ts';
 
 export const BASE = 0xd0000;
 export const STATUS_IRQ = 11;
 
+/** A handler for every 82365 on the bus. */
+export const createI82365Handler = (host, prior) =>
+  createHandler(I82365.vendor, [...I82365.find(host)], prior);
+
 /** Hardware and Socket Services, with the test in the place of Card Services. Helpers act on adapter 0. */
 export function bench(adapters, trace = 'calls') {
   const hardware = createHardware({ adapters, trace });
-  const ss = installSocketServices(hardware.host, hardware.trace);
+  const ss = installSocketServices(hardware.host, hardware.trace, adapters);
   const { power, numWindows } = ss.InquireAdapter({ adapter: 0 });
   const volts = (tenths) => power.findIndex(({ level }) => level === tenths);
   const at = (socket) => ({ adapter: 0, socket });
   const setSocket = (socket, changes) =>
     ss.SetSocket({ ...at(socket), ...ss.GetSocket(at(socket)), state: 0, ...changes });
   const status = (socket) => ss.GetStatus(at(socket));
+
+  // A motor that is left on draws in each card that is offered.
+  for (const socket of [0, 1]) {
+    if (ss.InquireSocket(at(socket)).ctlIndCaps & CTL.INSERT) setSocket(socket, { ctlInd: CTL.INSERT });
+  }
 
   function insert(socket, card = stockCard('sram-1m')) {
     hardware.insert(socket, card);
@@ -60,6 +71,17 @@ export function bench(adapters, trace = 'calls') {
     return ref;
   }
 
+  /** Points at the first byte of the CIS, through a window or through registers. Returns what reads it. */
+  function openCis(socket) {
+    if (windows(socket, 'memory').length > 0) {
+      map(socket, { page: PS.ENABLED | PS.ATTRIBUTE });
+      return () => hardware.host.read8(BASE);
+    }
+    const { routines } = ss.GetAccessOffsets({ adapter: 0, mode: 0, numDesired: 18 });
+    routines.SetAddress(socket, 0, true, nsToSpeed(300));
+    return routines.ReadByte;
+  }
+
   /** Hooks the status-change interrupt. The array gains what each AcknowledgeInterrupt returns. */
   function listen() {
     const heard = [];
@@ -85,6 +107,7 @@ export function bench(adapters, trace = 'calls') {
     start,
     windows,
     map,
+    openCis,
     listen,
   };
 }

@@ -4,9 +4,8 @@ import { describe, expect, it } from 'vitest';
 import { chainHandlers } from '../../src/socketservices/dispatch.ts';
 import { FUNCTIONS } from '../../src/socketservices/functions.ts';
 import { IF, IRQ, PS, SBM } from '../../src/socketservices/handler.ts';
-import { createI82365Handler } from '../../src/socketservices/i82365.ts';
 import { hex } from '../../src/trace/format.ts';
-import { bench } from './bench.ts';
+import { bench, createI82365Handler } from './bench.ts';
 
 const calls = ({ hardware }) =>
   hardware.trace.records.filter(({ layer, kind }) => layer === 'socketservices' && kind === 'call');

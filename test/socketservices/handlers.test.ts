@@ -10,7 +10,9 @@ import { BASE, bench } from './bench.ts';
 const CISTPL_DEVICE = 0x01;
 const ATTRIBUTE = PS.ENABLED | PS.ATTRIBUTE;
 
-describe.each(['i82365'])('the %s handler', (id) => {
+describe.each(['i82365', 'pd6722', 'yenta', 'dock'])('the %s handler', (id) => {
+  const windowless = id === 'dock';
+
   describe('power and reset', () => {
     it('leaves a new card unpowered', () => {
       const b = bench([id]);
@@ -23,8 +25,7 @@ describe.each(['i82365'])('the %s handler', (id) => {
     it.each([0, 1])('brings up the card in socket %i without breaking a rule', (socket) => {
       const b = bench([id]);
       b.start(socket);
-      b.map(socket, { page: ATTRIBUTE });
-      expect(b.host.read8(BASE)).toBe(CISTPL_DEVICE);
+      expect(b.openCis(socket)()).toBe(CISTPL_DEVICE);
       expect(b.hardware.trace.records.filter(({ kind }) => kind === 'fault')).toEqual([]);
     });
 
@@ -33,16 +34,15 @@ describe.each(['i82365'])('the %s handler', (id) => {
       b.insert(0);
       b.setSocket(0, { vcc: b.volts(50) });
       b.hardware.run(ms(400));
-      b.map(0, { page: ATTRIBUTE });
-      expect(b.host.read8(BASE)).toBe(0xff);
+      expect(b.openCis(0)()).toBe(0xff);
     });
 
     it('does not disturb the card while Vcc stays the same', () => {
       const b = bench([id]);
       b.start(0);
-      b.map(0, { page: ATTRIBUTE });
+      const read = b.openCis(0);
       b.setSocket(0, { vpp1: b.volts(120), vpp2: b.volts(120), scIntMask: SBM.CD | SBM.RDYBSY });
-      expect(b.host.read8(BASE)).toBe(CISTPL_DEVICE);
+      expect(read()).toBe(CISTPL_DEVICE);
       b.hardware.run(ms(100));
       expect(b.status(0)).toMatchObject({ cardState: SBM.CD | SBM.RDYBSY, socketState: 0 });
     });
@@ -50,13 +50,17 @@ describe.each(['i82365'])('the %s handler', (id) => {
     it('returns the socket to its defaults on ResetSocket, after a pulse of 10 µs', () => {
       const b = bench([id]);
       b.start(0);
-      const window = b.map(0);
-      b.setSocket(0, { ifType: IF.IO, ireqRouting: 5 | IRQ.ENABLE, vpp1: b.volts(120) });
+      const window = { adapter: 0, window: b.windows(0, 'io')[0] };
+      b.ss.SetWindow({ ...window, socket: 0, base: 0x300, size: 8, state: WS.IO | WS.ENABLED, speed: 0 });
+      if (!windowless) b.map(0);
+      b.setSocket(0, { ifType: IF.IO, ireqRouting: 5 | IRQ.ENABLE, vpp1: b.volts(120), vpp2: b.volts(120) });
       const before = b.hardware.now;
       b.ss.ResetSocket(b.at(0));
       expect(b.hardware.now - before).toBeGreaterThanOrEqual(us(10));
       expect(b.ss.GetSocket(b.at(0))).toMatchObject({ ifType: IF.MEMORY, ireqRouting: 0, vpp1: b.volts(50) });
-      expect(b.ss.GetWindow(window).state & WS.ENABLED).toBe(0);
+      for (const window of [...b.windows(0, 'memory'), ...b.windows(0, 'io')]) {
+        expect(b.ss.GetWindow({ adapter: 0, window }).state & WS.ENABLED).toBe(0);
+      }
     });
 
     it('cannot reset an empty or unpowered socket', () => {
@@ -189,14 +193,14 @@ describe.each(['i82365'])('the %s handler', (id) => {
         b.setSocket(0, { scIntMask: SBM.CD | SBM.BVD2 });
         heard.length = 0;
         b.hardware.at(b.hardware.now + delay, () => b.hardware.setBattery(0, 'low'));
-        b.map(0, { page: ATTRIBUTE });
+        const read = b.openCis(0);
         b.hardware.run(ms(1));
-        expect([heard, b.host.read8(BASE)]).toEqual([[0b01], CISTPL_DEVICE]);
+        expect([heard, read()]).toEqual([[0b01], CISTPL_DEVICE]);
       }
     });
   });
 
-  describe('windows', () => {
+  describe.skipIf(windowless)('windows', () => {
     it('reaches the card through each memory window, at its own offset', () => {
       const b = bench([id]);
       b.start(1);
@@ -272,7 +276,7 @@ describe.each(['i82365'])('the %s handler', (id) => {
   });
 
   describe('refusals', () => {
-    it.each([
+    const refusals = [
       ['SetAdapter', { adapter: 1 }, 'BAD_ADAPTER'],
       ['SetAdapter', { state: 0x04 }, 'BAD_ATTRIBUTE'],
       ['SetAdapter', { scRouting: 13 | IRQ.ENABLE }, 'BAD_IRQ'],
@@ -298,10 +302,12 @@ describe.each(['i82365'])('the %s handler', (id) => {
       ['SetPage', { state: 0x08 }, 'BAD_ATTRIBUTE'],
       ['SetPage', { offset: 0x800 }, 'BAD_OFFSET'],
       ['SetPage', { offset: 0x400_0000 }, 'BAD_OFFSET'],
-    ])('%s %j is %s, and changes nothing', (name, wrong, status) => {
+    ].filter(([name]) => !windowless || !/Window|Page/.test(name));
+
+    it.each(refusals)('%s %j is %s, and changes nothing', (name, wrong, status) => {
       const b = bench([id]);
       b.start(0);
-      const at = { ...b.map(0), socket: 0 };
+      const at = { ...(!windowless && b.map(0)), ...b.at(0) };
       const get = () => b.ss[name.replace('Set', 'Get')](at);
       const before = [get(), b.hardware.now];
       // Every other field asks for a change that is valid.

@@ -2,9 +2,8 @@
 import { describe, expect, it } from 'vitest';
 import { ms } from '../../src/emulator/host.ts';
 import { AS, IF, IRQ, PS, SBM, WS } from '../../src/socketservices/handler.ts';
-import { createI82365Handler } from '../../src/socketservices/i82365.ts';
 import { nsToSpeed } from '../../src/socketservices/speed.ts';
-import { BASE, bench } from './bench.ts';
+import { BASE, bench, createI82365Handler } from './bench.ts';
 
 /** An index and a data cycle, each 6 clocks of 120 ns. */
 const REGISTER_ACCESS_NS = 2 * 6 * 120;
@@ -51,9 +50,8 @@ describe('the probe', () => {
   });
 
   it('finds nothing on an open bus', () => {
-    expect(
-      createI82365Handler({ out8() {}, in8: () => 0xff, withoutInterrupts: (body) => body() }),
-    ).toBeUndefined();
+    const handler = createI82365Handler({ out8() {}, in8: () => 0xff, withoutInterrupts: (body) => body() });
+    expect(handler.GetAdapterCount().totalAdapters).toBe(0);
   });
 
   it('takes over a chip that other software has left running', () => {

@@ -1,6 +1,8 @@
 import type { Clock } from '../clock.ts';
 import type { Bus } from '../isa/bus.ts';
+import type { DmaController } from '../isa/dma.ts';
 import type { IrqLines } from '../isa/irq-lines.ts';
+import type { PciBus } from '../pci/bus.ts';
 import type { Socket } from '../socket/socket.ts';
 import type { IndexPorts } from './exca/index-ports.ts';
 import type { Register } from './register-table.ts';
@@ -10,6 +12,8 @@ export interface Motherboard {
   readonly clock: Clock;
   readonly bus: Bus;
   readonly irqs: IrqLines;
+  readonly dma: DmaController;
+  readonly pci: PciBus;
   readonly indexPorts: IndexPorts;
 }
 

@@ -2,9 +2,15 @@ import type { TraceField } from '../../trace/record.ts';
 import type { RegistersState } from '../../trace/state.ts';
 import type { AdapterModel } from './adapter.ts';
 import { I82365 } from './i82365.ts';
+import { PD6722 } from './pd6722/controller.ts';
 import { decodeRegister } from './register-table.ts';
+import { YENTA } from './yenta/bridge.ts';
 
-const ADAPTERS: ReadonlyMap<string, AdapterModel> = new Map([['i82365', I82365]]);
+const ADAPTERS: ReadonlyMap<string, AdapterModel> = new Map([
+  ['i82365', I82365],
+  ['pd6722', PD6722],
+  ['yenta', YENTA],
+]);
 
 export function adapterModel(id: string): AdapterModel {
   const model = ADAPTERS.get(id);
@@ -15,6 +21,7 @@ export function adapterModel(id: string): AdapterModel {
 }
 
 export interface RegisterView {
+  /** The index or offset by which software knows it. */
   readonly index: number;
   readonly name: string;
   readonly group: string;
@@ -25,8 +32,8 @@ export interface RegisterView {
 /** A socket's registers from the trace, decoded for an inspector. */
 export function describeRegisters({ adapter, values }: RegistersState): RegisterView[] {
   return adapterModel(adapter).registers.map((register) => {
-    const { index, name, group } = register;
+    const { index, name, group, offset = index } = register;
     const value = values[index] ?? 0;
-    return { index, name, group, value, fields: decodeRegister(register, value) };
+    return { index: offset, name, group, value, fields: decodeRegister(register, value) };
   });
 }

@@ -10,17 +10,43 @@ export interface RegisterField {
 }
 
 export interface Register {
+  /** Its place among the socket's values. */
   readonly index: number;
+  /** Where software finds it, if that is not at `index`. */
+  readonly offset?: number;
   readonly name: string;
   /** A heading to list it under. */
   readonly group: string;
   /** The bits that keep what is written. */
   readonly writable: number;
+  /** 0 if left out. */
+  readonly reset?: number;
+  /** One for the chip, seen through both sockets. */
+  readonly shared?: boolean;
   readonly fields: Readonly<Record<string, RegisterField>>;
 }
 
+export const number = (name: string, mask: number): RegisterField => ({ name, mask });
+export const choice = (name: string, mask: number, ...values: string[]): RegisterField => ({
+  name,
+  mask,
+  values,
+});
+export const flag = (name: string, mask: number): RegisterField => choice(name, mask, 'no', 'yes');
+export const onOff = (name: string, mask: number): RegisterField => choice(name, mask, 'off', 'on');
+export const pin = (name: string, mask: number): RegisterField => choice(name, mask, 'low', 'high');
+
+export function register<F extends Register['fields']>(
+  index: number,
+  name: string,
+  fields: F,
+  options: Partial<Omit<Register, 'index' | 'name' | 'fields'>> = {},
+): Register & { readonly fields: F } {
+  return { index, name, group: 'Control', writable: 0xff, fields, ...options };
+}
+
 export function fieldValue({ mask }: RegisterField, value: number): number {
-  return (value & mask) / (mask & -mask);
+  return (value & mask) >>> (31 - Math.clz32(mask & -mask));
 }
 
 export function decodeRegister(register: Register, value: number): TraceField[] {
@@ -42,7 +68,7 @@ export function describeAccess(
   const name = register?.name ?? 'Reserved';
   return {
     name: `${name} ${write ? '←' : '→'} ${hex(value)}`,
-    text: `${hex(value)} is ${write ? 'written to' : 'read from'} register ${hex(index)}, ${name}.`,
+    text: `${hex(value)} is ${write ? 'written to' : 'read from'} register ${hex(register?.offset ?? index)}, ${name}.`,
     fields: register ? decodeRegister(register, value) : [],
   };
 }

@@ -21,6 +21,10 @@ import { AttributeSpace, CommonMemory } from './spaces.ts';
 import { CARD_TIMING } from './timing.ts';
 import { type Slot, Wiring } from './wiring.ts';
 
+/** A connector's keying. A socket takes the cards of its own key and of those before it. */
+export const KEYS = ['fiveVolt', 'lowVoltage', 'cardBus'] as const;
+export type Key = (typeof KEYS)[number];
+
 /** What any kind of card lets its maker choose. */
 export interface CardOptions {
   readonly name: string;
@@ -54,16 +58,16 @@ export class Card {
   readonly name: string;
   readonly kind: string;
   readonly volts: readonly number[];
-  readonly lowVoltageKey: boolean;
+  readonly key: Key;
   readonly common: CommonMemory;
   readonly attribute: AttributeSpace;
   readonly io: IoInterface;
   /** Whether it has the right power and has finished its reset, and so answers cycles. */
   usable = false;
   protected readonly wiring: Wiring = new Wiring((brief) => this.busyChanged(brief));
+  protected readonly parts: Part[];
   private readonly hasSwitch: boolean;
   private readonly readyNs: number;
-  private readonly parts: readonly Part[];
   private readonly readyTimer: CardTimer;
   private readonly accessTimer: CardTimer;
   private batteryLevel: BatteryLevel | null;
@@ -79,7 +83,7 @@ export class Card {
     this.name = layout.name;
     this.kind = layout.kind;
     this.volts = layout.volts ?? [50];
-    this.lowVoltageKey = layout.lowVoltageKey ?? !this.volts.includes(50);
+    this.key = (layout.lowVoltageKey ?? !this.volts.includes(50)) ? 'lowVoltage' : 'fiveVolt';
     this.readyNs = layout.readyNs ?? CARD_TIMING.resetToReady.ns;
     this.hasSwitch = layout.writeProtect !== undefined;
     this.batteryLevel = layout.battery ?? null;
@@ -92,6 +96,7 @@ export class Card {
       status: () => this.status,
       changed: () => this.refresh(),
       softReset: (asserted) => this.softReset(asserted),
+      dreqMoved: () => wiring.slot?.dreqMoved(),
     });
     this.common = new CommonMemory(common);
     const cis = Uint8Array.from(layout.cis ?? []);

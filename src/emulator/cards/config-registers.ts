@@ -38,6 +38,7 @@ export interface FunctionOwner {
   /** The host cleared Intr, so whatever is still pending must be signalled anew. */
   acknowledged(): void;
   softReset(asserted: boolean): void;
+  dreqMoved(): void;
 }
 
 export class CardFunction implements AttributeRegisters, FunctionLink {
@@ -45,6 +46,7 @@ export class CardFunction implements AttributeRegisters, FunctionLink {
   readonly size = OFFSET.LIMIT + 2;
   readonly device: IoDevice | undefined;
   readonly card: CardLink;
+  wantsDma = false;
   private readonly present: number;
   private readonly transition: BusyLine;
   private readonly transitionEnd: CardTimer;
@@ -116,6 +118,11 @@ export class CardFunction implements AttributeRegisters, FunctionLink {
   setSpeaker(on: boolean): void {
     this.speaker = on;
     this.owner.changed();
+  }
+
+  setDmaRequest(on: boolean): void {
+    this.wantsDma = on;
+    this.owner.dreqMoved();
   }
 
   /** `moved` has a PRR bit for each replaced pin that changed. */

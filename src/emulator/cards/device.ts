@@ -90,6 +90,10 @@ export interface AttributeRegisters extends Part {
   write(offset: number, value: number): void;
 }
 
+/** The pins that a card may give over to DREQ#, in the order in which a CIS numbers them from 1. */
+export const DREQ_PINS = { spkr: 'SPKR#', iois16: 'IOIS16#', inpack: 'INPACK#' } as const;
+export type DreqPin = (typeof DREQ_PINS)[keyof typeof DREQ_PINS];
+
 /** What an I/O chip sees of its function. */
 export interface FunctionLink {
   readonly card: CardLink;
@@ -101,6 +105,8 @@ export interface FunctionLink {
   requestAttention(): void;
   /** Pulls SPKR# low, if the CCSR's Audio bit allows. */
   setSpeaker(on: boolean): void;
+  /** Pulls the chip's `dreqPin` low. */
+  setDmaRequest(on: boolean): void;
 }
 
 /** The chip behind one function. */
@@ -111,6 +117,10 @@ export interface IoDevice extends Part<FunctionLink>, Responder {
   decode?(port: number, index: number): number;
   /** Whether this offset asserts IOIS16#. Only those that do are given WORD cycles. */
   is16Bit?(offset: number): boolean;
+  /** Only on a chip that uses DMA. */
+  readonly dreqPin?: DreqPin;
+  /** One DMA cycle. Returns the data of a read. */
+  acknowledge?(write: boolean, value: number, terminal: boolean): number;
   /** The CCSR's PwrDwn bit changed. */
   powerDown?(down: boolean): void;
 }

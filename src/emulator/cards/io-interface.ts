@@ -4,6 +4,7 @@ import {
   BYTE,
   type CardLink,
   type CardTimer,
+  type DreqPin,
   type FunctionLayout,
   floating,
   type Lanes,
@@ -56,6 +57,16 @@ export class IoInterface {
     return this.functions.some((each) => each.sounding);
   }
 
+  /** The pin on which the card is asking for DMA. */
+  get dreq(): DreqPin | undefined {
+    return this.dmaRequester?.device?.dreqPin;
+  }
+
+  /** A DMA cycle carries no address, so it goes to the function that asked. */
+  acknowledge(write: boolean, value: number, terminal: boolean): number | undefined {
+    return this.dmaRequester?.device?.acknowledge?.(write, value, terminal);
+  }
+
   reset(): void {
     this.pulse.stop();
     this.gap.stop();
@@ -93,6 +104,10 @@ export class IoInterface {
       );
     }
     return data;
+  }
+
+  private get dmaRequester(): CardFunction | undefined {
+    return this.functions.find((each) => each.wantsDma && each.enabled);
   }
 
   private startPulse(): void {

@@ -11,6 +11,7 @@ export interface Slot {
   pinsChanged(): void;
   /** READY stands at this level after a brief hold began or ended, and no other pin has moved. */
   readyMovedBriefly(level: Level): void;
+  dreqMoved(): void;
   /** What the card answers has changed, so short cuts to its memory are stale. */
   remap(): void;
   fault(name: string, text: string): void;

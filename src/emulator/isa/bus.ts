@@ -1,5 +1,5 @@
 /** The host's bus: decoding, byte steering and timed cycles. Refresh and I/O recovery are not modelled. */
-import { BYTE, HIGH_BYTE, type Lanes, WORD } from '../../trace/cycle.ts';
+import { BYTE, type CycleShape, HIGH_BYTE, type Lanes, WORD } from '../../trace/cycle.ts';
 import type { Clock } from '../clock.ts';
 import { Faults } from '../faults.ts';
 import {
@@ -69,6 +69,18 @@ export class Bus {
     const next = space === 'io' ? (address + half) & 0xffff : (address + half) >>> 0;
     const low = this.access(space, address, half, write, value & ((1 << bits) - 1));
     return (low | (this.access(space, next, half, write, value >>> bits) << bits)) >>> 0;
+  }
+
+  /** Runs a cycle that PCI or DMA has shaped. `transfer` moves the data, as the strobe rises. */
+  run(shape: CycleShape, address: number, cardAddress: number, transfer: () => number): number {
+    const { clock } = this;
+    const start = clock.now;
+    this.freeAt = start + shape.ns;
+    clock.advance(shape.strobeRise);
+    const data = transfer();
+    clock.trace.cycles?.addWide(shape, start, address, cardAddress, data, clock.trace.cause);
+    clock.advance(shape.ns - shape.strobeRise);
+    return data;
   }
 
   private cycle(target: Target, address: number, lanes: Lanes, write: boolean, value: number): number {

@@ -55,7 +55,7 @@ export class PinRecorder {
 
   interface(mode: PinsState['interface']): number {
     const names = (['ready', 'wp', 'bvd1', 'bvd2'] as const).map((pin) => PIN_NAMES[pin][mode]).join(', ');
-    const name = mode === 'io' ? 'I/O interface' : 'Memory interface';
+    const name = `${{ memory: 'Memory', io: 'I/O', cardbus: 'CardBus' }[mode]} interface`;
     return this.add({ interface: mode }, name, `The socket now reads four of its pins as ${names}.`, 'pins');
   }
 

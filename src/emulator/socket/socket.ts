@@ -1,7 +1,7 @@
 /** The 68-pin connector between an adapter and a card: its supplies, its slow pins and its contacts. */
 import type { Detail } from '../../trace/record.ts';
 import type { Level, PinsState } from '../../trace/state.ts';
-import type { Card } from '../cards/card.ts';
+import { type Card, KEYS, type Key } from '../cards/card.ts';
 import { PRR } from '../cards/config-registers.ts';
 import type { Slot } from '../cards/wiring.ts';
 import type { Clock, Timer } from '../clock.ts';
@@ -43,6 +43,8 @@ export interface SocketController {
   pinMoved(pin: SensedPin, level: Level, kind: EdgeKind): void;
   /** What cycles reach has changed. */
   remap(): void;
+  /** Only on an adapter that has DMA. Requests come too often for records, so DREQ# is not a sensed pin. */
+  dreqMoved?(): void;
 }
 
 /** What an adapter puts on the socket. Voltages are in tenths. */
@@ -70,8 +72,7 @@ export class Socket implements Slot {
   constructor(
     readonly clock: Clock,
     readonly index: number,
-    /** Whether its key lets low-voltage cards in. */
-    readonly takesLowVoltage: boolean,
+    private readonly key: Key,
     private readonly controller: SocketController,
   ) {
     this.faults = new Faults(clock, { layer: 'card', socket: index });
@@ -80,8 +81,25 @@ export class Socket implements Slot {
     this.publishCard();
   }
 
+  /** The card that a hand would find here, on the contacts or not. */
+  get held(): Card | undefined {
+    return this.card;
+  }
+
   get seated(): boolean {
     return !(this.levels & BOTH_CD);
+  }
+
+  get interface(): Drive['interface'] {
+    return this.drive.interface;
+  }
+
+  /** Why a card's key keeps it out, if it does. */
+  misfit({ key }: Card): string | undefined {
+    if (KEYS.indexOf(key) <= KEYS.indexOf(this.key)) return undefined;
+    return key === 'cardBus'
+      ? 'it is a CardBus card, keyed to stay out of 16-bit sockets'
+      : 'its low-voltage key keeps it out of 5 V sockets';
   }
 
   level(pin: SensedPin): Level {
@@ -133,6 +151,12 @@ export class Socket implements Slot {
     this.controller.remap();
   }
 
+  dreqMoved(): void {
+    if (this.controller.dreqMoved) this.controller.dreqMoved();
+    else if (this.card?.io.dreq)
+      this.fault('DREQ unheard', 'The card asks for DMA, which this adapter does not have.');
+  }
+
   fault(name: string, text: string): void {
     this.faults.report(name, () => text);
   }
@@ -144,7 +168,7 @@ export class Socket implements Slot {
       if (pin) this.move(pin);
     }
     // A long hold on READY that begins during a brief one is no new edge, but the trace must show it.
-    if (!this.level('ready') && this.recorder.state.ready) this.record('ready', 0, false);
+    if (!this.level('ready') && this.recorder.state.ready) this.record('ready', 0, false, false);
   }
 
   readyMovedBriefly(level: Level): void {
@@ -182,6 +206,7 @@ export class Socket implements Slot {
 
   private record(pin: SensedPin, level: Level, seats: boolean, bounce: boolean): number {
     let meaning = pinMeaning(pin, level, this.drive.interface);
+    const cardBus = this.drive.interface === 'cardbus';
     const battery = (pin === 'bvd1' || pin === 'bvd2') && this.card && this.drive.interface === 'memory';
     let detail: Detail = battery && this.seated && this.drive.vcc && !this.starting ? 'story' : 'pins';
     if (seats) {
@@ -193,8 +218,8 @@ export class Socket implements Slot {
       if (this.card && level) meaning = 'the contact bounces open';
       if (!bounce) [meaning, detail] = ['the first card-detect contact closes', 'story'];
     } else if (!this.card) meaning = 'no card drives it';
-    else if (pin === 'ready' && !this.drive.vcc) meaning = 'the card has no power';
-    else if (pin === 'ready' && level && this.starting) {
+    else if ((pin === 'ready' || cardBus) && !this.drive.vcc) meaning = 'the card has no power';
+    else if (pin === 'ready' && level && this.starting && !cardBus) {
       this.starting = false;
       meaning = 'the card has finished its reset';
       detail = 'story';
@@ -227,17 +252,19 @@ export class Socket implements Slot {
     trace.within(cause ?? trace.cause, () => this.card?.supply(vcc, vpp1, vpp2));
   }
 
-  private applyReset({ vcc, outputs, reset }: Drive): void {
+  private applyReset({ vcc, outputs, reset, interface: mode }: Drive): void {
     const card = vcc ? this.card : undefined;
-    const level = card && (reset || !outputs) ? 1 : 0;
+    const asserted = reset || !outputs;
+    // CRST# is active low.
+    const level = card && asserted !== (mode === 'cardbus') ? 1 : 0;
     const { trace } = this.clock;
     let { cause } = trace;
-    if (level) this.starting = true;
+    if (card && asserted) this.starting = true;
     if (level !== this.recorder.state.reset) {
-      const meaning = card ? pinMeaning('reset', level, 'memory') : 'nothing drives it';
-      cause = this.recorder.edge('reset', level, meaning, card && !level ? 'story' : 'pins');
+      const meaning = card ? pinMeaning('reset', level, mode) : 'nothing drives it';
+      cause = this.recorder.edge('reset', level, meaning, card && !asserted ? 'story' : 'pins');
     }
     // Told even without an edge: a card powered up with RESET already low starts at once.
-    trace.within(cause, () => card?.setReset(level === 1));
+    trace.within(cause, () => card?.setReset(asserted));
   }
 }

@@ -22,6 +22,15 @@ const IO_MEANINGS: typeof MEMORY_MEANINGS = {
   bvd2: ['the card drives the speaker', 'the card lets go of the speaker'],
 };
 
+const CARDBUS_MEANINGS: typeof MEMORY_MEANINGS = {
+  ...IO_MEANINGS,
+  reset: [MEMORY_MEANINGS.reset[1], MEMORY_MEANINGS.reset[0]],
+  wp: ['the clock runs', 'the clock may stop'],
+  bvd1: [IO_MEANINGS.bvd1[1], IO_MEANINGS.bvd1[0]],
+};
+
+const MEANINGS = { memory: MEMORY_MEANINGS, io: IO_MEANINGS, cardbus: CARDBUS_MEANINGS };
+
 export function pinMeaning(pin: Pin, level: Level, mode: PinsState['interface']): string {
-  return (mode === 'io' ? IO_MEANINGS : MEMORY_MEANINGS)[pin][level];
+  return MEANINGS[mode][pin][level];
 }

@@ -30,6 +30,8 @@ export const MEMORY_WINDOW = {
   OFFSET_ATTRIBUTE: 0x4000,
   OFFSET_PROTECT: 0x8000,
 } as const;
+/** Only where windows reach above 16 MB: A31-A24 of each. */
+export const MEMORY_PAGE = { index: 0x40 } as const;
 export const DETECT_CONTROL = { index: 0x16 } as const;
 /** One for the whole chip. */
 export const GLOBAL_CONTROL = { index: 0x1e, POWER_DOWN: 0x01 } as const;

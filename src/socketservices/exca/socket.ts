@@ -1,5 +1,5 @@
 /** Power, reset, interface and status changes of an ExCA socket. */
-import { type Host, us } from '../../emulator/host.ts';
+import { type Host, ms, us } from '../../emulator/host.ts';
 import type { AdapterSocket } from '../adapter.ts';
 import { ChangeLatch } from '../change-latch.ts';
 import {
@@ -14,6 +14,7 @@ import {
   type SocketStatus,
 } from '../handler.ts';
 import { Refusal } from '../status.ts';
+import type { Dialect, Sensed, Settings } from './dialect.ts';
 import {
   CHANGE,
   CHANGE_CONFIG,
@@ -25,16 +26,24 @@ import {
   STATUS,
   WINDOW_ENABLE,
 } from './registers.ts';
+import { checkVpp, followPins } from './voltage.ts';
 import { createWindows, type ExcaWindow } from './windows.ts';
 
 /** The shortest pulse a card must accept. */
-const RESET_PULSE_NS = us(10);
+export const RESET_PULSE_NS = us(10);
+const CARDBUS_RESET_NS = ms(1);
 
-/** An entry's index is also its code in the Vpp fields of the power register. */
+const ANY = PWR.VCC | PWR.VPP1 | PWR.VPP2;
 export const POWER_TABLE = [
-  { level: 0, validSignals: PWR.VCC | PWR.VPP1 | PWR.VPP2 },
-  { level: 50, validSignals: PWR.VCC | PWR.VPP1 | PWR.VPP2 },
+  { level: 0, validSignals: ANY },
+  { level: 50, validSignals: ANY },
   { level: 120, validSignals: PWR.VPP1 | PWR.VPP2 },
+] as const;
+export const POWER_DUAL = [
+  POWER_TABLE[0],
+  { level: 33, validSignals: ANY },
+  POWER_TABLE[1],
+  POWER_TABLE[2],
 ] as const;
 
 const CHANGE_SOURCES = [
@@ -50,15 +59,18 @@ function translate(bits: number, from: 'sbm' | 'chip', to: 'sbm' | 'chip'): numb
 
 const INTERRUPT_CAPS = translate(0xff, 'chip', 'sbm');
 const UNPOWERED = { vcc: 0, vpp1: 0, vpp2: 0 } as const;
-const MEMORY_INTERFACE = { ifType: IF.MEMORY, ireqRouting: 0 } as const;
+const MEMORY_INTERFACE = { ifType: IF.MEMORY, ireqRouting: 0, dreq: 0, dmaChannel: 0 } as const;
+const PLAIN_CARD: Sensed = { vcc: 50, cardBus: false };
 
-const irqCode = (routing: number): number => (routing & IRQ.ENABLE ? routing & IRQ.LEVEL : 0);
+export const irqCode = (routing: number): number => (routing & IRQ.ENABLE ? routing & IRQ.LEVEL : 0);
 const seated = (status: number): boolean => (status & STATUS.SEATED) === STATUS.SEATED;
 
-function cardState(status: number): number {
+function cardState(status: number, cardBus: boolean, running: boolean): number {
   if (!seated(status)) return 0;
   // An unpowered card drives none of its status pins.
   if (!(status & STATUS.POWERED)) return SBM.CD;
+  // A CardBus card has no READY, and its CSTSCHG is active high.
+  if (cardBus) return SBM.CD | (running ? SBM.RDYBSY : 0) | (status & STATUS.BVD1 ? SBM.BVD1 : 0);
   return (
     SBM.CD |
     (status & STATUS.READY ? SBM.RDYBSY : 0) |
@@ -70,18 +82,10 @@ function cardState(status: number): number {
 
 /** Each change is made with interrupts held, because AcknowledgeInterrupt may switch the power off. */
 export class ExcaSocket implements AdapterSocket {
-  readonly info: SocketInfo = {
-    scIntCaps: INTERRUPT_CAPS,
-    scRptCaps: INTERRUPT_CAPS | SBM.WP,
-    ctlIndCaps: 0,
-    sktCaps: SKT.MEMORY | SKT.IO,
-    dmaChannels: 0,
-    customInterfaces: [],
-    ...IRQ_LEVELS,
-  };
+  readonly info: SocketInfo;
   readonly windows: readonly ExcaWindow[];
   readonly latch = new ChangeLatch();
-  private current: Omit<SocketSettings, 'state'> = {
+  private current: Settings = {
     ...NO_EXTRAS,
     scIntMask: SBM.CD,
     ...UNPOWERED,
@@ -89,15 +93,27 @@ export class ExcaSocket implements AdapterSocket {
     ...MEMORY_INTERFACE,
   };
   private scRouting = 0;
+  private watched = 0;
   /** From a change of Vcc until ResetSocket the signals float, and the card holds itself in reset. */
   private phase: 'floating' | 'reset' | 'running' = 'floating';
 
   constructor(
-    private readonly host: Host,
+    protected readonly host: Host,
     readonly registers: Registers,
     socket: number,
+    readonly dialect: Dialect,
   ) {
-    this.windows = createWindows(host, registers, socket);
+    this.info = {
+      scIntCaps: INTERRUPT_CAPS,
+      scRptCaps: INTERRUPT_CAPS | SBM.WP,
+      ctlIndCaps: 0,
+      sktCaps: SKT.MEMORY | SKT.IO,
+      dmaChannels: 0,
+      customInterfaces: [],
+      ...IRQ_LEVELS,
+      ...dialect.info,
+    };
+    this.windows = createWindows(host, registers, socket, dialect);
     registers.set(WINDOW_ENABLE.index, WINDOW_ENABLE.DECODE_A23_A12);
     registers.set(DETECT_CONTROL.index, 0);
     this.program();
@@ -107,32 +123,39 @@ export class ExcaSocket implements AdapterSocket {
     return { ...this.current, state: this.latch.changes };
   }
 
-  set(to: SocketSettings): void {
+  set(asked: SocketSettings): void {
     this.host.withoutInterrupts(() => {
-      this.latch.clear(to.state);
-      const scIntMask = to.scIntMask & INTERRUPT_CAPS;
+      const scIntMask = asked.scIntMask & INTERRUPT_CAPS;
+      let to = asked;
       let off = to.vcc === 0;
+      checkVpp(to, this.dialect);
+      this.latch.clear(to.state);
       if (!off && to.vcc !== this.current.vcc) {
         // An old card-detect flag would later read as a removal, so it is taken now.
         this.watch(this.current.scIntMask | SBM.CD);
         this.collect();
-        off = !seated(this.registers.read(STATUS.index));
+        off = !this.seated();
+        if (!off) to = followPins(to, this.sense(), this.dialect);
+        if (this.current.vcc !== 0 && to.vcc !== this.current.vcc) this.switchOff();
       } else if (this.current.scIntMask & ~scIntMask) {
         // Masking a source would hide its flag.
         if (this.collect() & SBM.CD) off = true;
       }
       const { vcc, vpp1, vpp2 } = off ? UNPOWERED : to;
       if (vcc !== this.current.vcc) this.phase = 'floating';
+      const { vcontrol, ireqRouting, dreq, dmaChannel } = to;
+      const ifType = this.cardBus ? IF.CARDBUS : to.ifType || IF.MEMORY;
       this.current = {
-        ...NO_EXTRAS,
-        vcontrol: to.vcontrol,
+        ...this.current,
         scIntMask,
+        vcontrol,
         vcc,
         vpp1,
         vpp2,
-        ctlInd: 0,
-        ifType: to.ifType,
-        ireqRouting: to.ireqRouting,
+        ifType,
+        ireqRouting,
+        dreq,
+        dmaChannel,
       };
       this.program();
     });
@@ -141,7 +164,9 @@ export class ExcaSocket implements AdapterSocket {
   status(): SocketStatus {
     return this.host.withoutInterrupts(() => {
       this.collect();
-      const live = cardState(this.registers.read(STATUS.index));
+      const status = this.registers.read(STATUS.index);
+      const card = seated(status) ? this.sense() : PLAIN_CARD;
+      const live = cardState(status, card.cardBus, this.phase === 'running');
       const { ctlInd, ireqRouting, ifType } = this.current;
       return {
         cardState: live,
@@ -149,7 +174,7 @@ export class ExcaSocket implements AdapterSocket {
         ctlInd,
         ireqRouting,
         ifType,
-        sensedVcc: 50,
+        sensedVcc: card.vcc,
       };
     });
   }
@@ -157,14 +182,21 @@ export class ExcaSocket implements AdapterSocket {
   reset(): void {
     this.host.withoutInterrupts(() => {
       this.collect();
-      if (!seated(this.registers.read(STATUS.index))) throw new Refusal('NO_CARD', 'the socket is empty');
+      if (!this.seated()) throw new Refusal('NO_CARD', 'the socket is empty');
       const { vcc } = this.current;
       if (vcc === 0) throw new Refusal('NO_CARD', 'the card has no power, so RESET cannot be driven');
       for (const window of this.windows) window.close();
-      this.current = { ...this.current, ...MEMORY_INTERFACE, vpp1: vcc, vpp2: vcc };
+      const { cardBus } = this;
+      this.current = {
+        ...this.current,
+        ...MEMORY_INTERFACE,
+        vpp1: vcc,
+        vpp2: vcc,
+        ...(cardBus && { ifType: IF.CARDBUS }),
+      };
       this.phase = 'reset';
       this.program();
-      this.host.wait(RESET_PULSE_NS);
+      this.host.wait(cardBus ? CARDBUS_RESET_NS : RESET_PULSE_NS);
       this.phase = 'running';
       this.program();
     });
@@ -177,21 +209,43 @@ export class ExcaSocket implements AdapterSocket {
 
   /** Moves the changes that the chip has latched into the software latch, and returns them. */
   collect(): number {
-    const changes = translate(this.registers.read(CHANGE.index), 'chip', 'sbm');
+    const flags = translate(this.registers.read(CHANGE.index), 'chip', 'sbm') & this.watched;
+    const changes = flags | (this.dialect.collect?.() ?? 0);
     this.latch.add(changes);
-    if (changes & SBM.CD && this.current.vcc !== 0) {
+    if (changes & SBM.CD && (this.current.vcc !== 0 || this.cardBus)) {
       // Auto-power has cut the supply, but would hand it to the next card unasked.
-      this.current = { ...this.current, ...UNPOWERED, ...MEMORY_INTERFACE };
-      this.phase = 'floating';
-      this.program();
+      this.current = { ...this.current, ...MEMORY_INTERFACE };
+      this.switchOff();
     }
     return changes;
   }
 
+  private get cardBus(): boolean {
+    return this.current.ifType === IF.CARDBUS;
+  }
+
+  private seated(): boolean {
+    return seated(this.registers.read(STATUS.index));
+  }
+
+  /** Looks at the seated card, and lets it decide whether the interface is CardBus. */
+  private sense(): Sensed {
+    const card = this.dialect.sense?.() ?? PLAIN_CARD;
+    if (card.cardBus !== this.cardBus)
+      this.current = { ...this.current, ifType: card.cardBus ? IF.CARDBUS : IF.MEMORY };
+    return card;
+  }
+
+  private switchOff(): void {
+    this.current = { ...this.current, ...UNPOWERED };
+    this.phase = 'floating';
+    this.program();
+  }
+
   private program(): void {
-    const { scIntMask, vcc, vpp1, vpp2, ifType, ireqRouting } = this.current;
+    const { scIntMask, vcc, ifType, ireqRouting } = this.current;
     const { registers, phase } = this;
-    const supply = vcc ? POWER.AUTO | POWER.VCC | vpp1 | (vpp2 << POWER.VPP2_SHIFT) : 0;
+    const supply = this.dialect.program(this.current, phase === 'running');
     // Power goes off before RESET is asserted, and RESET is asserted before the outputs come on.
     if (phase === 'floating') registers.set(POWER.index, supply);
     registers.set(
@@ -206,6 +260,9 @@ export class ExcaSocket implements AdapterSocket {
   }
 
   private watch(changes: number): void {
+    // A flag left from the time when its source was masked is no news.
+    if (this.dialect.latchesMasked && changes & ~this.watched) this.collect();
+    this.watched = changes;
     const irq = irqCode(this.scRouting) << CHANGE_CONFIG.IRQ_SHIFT;
     this.registers.set(CHANGE_CONFIG.index, irq | translate(changes, 'sbm', 'chip'));
   }

@@ -11,16 +11,15 @@ export interface IndexedRegisters {
 }
 
 /** An index port and a data port. Bits 7-6 of the index choose among the sockets of two chips. */
-class PortPair extends PlainTarget {
-  readonly sockets: (IndexedRegisters | undefined)[] = [];
+export class PortPair extends PlainTarget {
   private index = 0;
 
-  constructor(readonly base: number) {
+  constructor(private readonly sockets: readonly IndexedRegisters[]) {
     super('io', "the adapter's registers", true);
   }
 
   override transfer(shape: CycleShape, port: number, value: number): number {
-    if (port === this.base) {
+    if (!(port & 1)) {
       if (shape.write) this.index = value;
       return this.index;
     }
@@ -33,17 +32,21 @@ class PortPair extends PlainTarget {
 
 /** The ports that 82365-style chips share: two chips at 3E0h, then two at 3E2h. */
 export class IndexPorts implements BusDevice {
-  private readonly pairs = BASES.map((base) => new PortPair(base));
+  private readonly pairs = BASES.map((base) => {
+    const sockets: IndexedRegisters[] = [];
+    return { base, sockets, ports: new PortPair(sockets) };
+  });
 
-  add([a, b]: readonly IndexedRegisters[]): void {
+  /** Returns which of the two chips at its ports this one is. */
+  add(chip: readonly IndexedRegisters[]): number {
     const pair = this.pairs.find((each) => each.sockets.length < SOCKETS_PER_PAIR);
     if (!pair) throw new RangeError('Ports 3E0h-3E3h have room for four adapters, and no more.');
-    pair.sockets.push(a, b);
+    return pair.sockets.push(...chip) / chip.length - 1;
   }
 
   decode(space: HostSpace, address: number): Target[] {
-    return this.pairs.filter(
-      (pair) => space === 'io' && pair.sockets.length > 0 && pair.base === (address & ~1),
-    );
+    return this.pairs
+      .filter(({ base, sockets }) => space === 'io' && sockets.length > 0 && base === (address & ~1))
+      .map(({ ports }) => ports);
   }
 }

@@ -4,7 +4,7 @@ import type { Level } from '../../../trace/state.ts';
 import type { IrqLines, IrqOutput } from '../../isa/irq-lines.ts';
 import type { EdgeKind, SensedPin, Socket } from '../../socket/socket.ts';
 import type { RegisterFile } from './register-file.ts';
-import { CHANGE, CHANGE_CONFIG, CONTROL, GLOBAL_CONTROL, IRQ_PINS } from './registers.ts';
+import { CHANGE, CHANGE_CONFIG, CONTROL, GLOBAL_CONTROL } from './registers.ts';
 
 interface Change {
   readonly mask: number;
@@ -15,7 +15,15 @@ const { detect, ready, warning, dead } = CHANGE.fields;
 const BATTERY_DEAD: Change = { mask: dead.mask, name: 'Battery failure' };
 const STSCHG: Change = { mask: dead.mask, name: 'Card status change' };
 
-const wired = (irq: number): number => ((IRQ_PINS >> irq) & 1 ? irq : 0);
+/** What differs from chip to chip. */
+export interface Steering {
+  /** Whether a source that is not enabled still sets its flag. */
+  readonly latchesMasked: boolean;
+  readonly statusPending: boolean;
+  /** The line that each interrupt takes, given the code in its IRQ field; 0 for none. */
+  statusIrq(code: number): number;
+  cardIrq(code: number): number;
+}
 
 export class ExcaInterrupts {
   /** The Card Status Change register. */
@@ -29,13 +37,21 @@ export class ExcaInterrupts {
     private readonly socket: Socket,
     private readonly file: RegisterFile,
     irqs: IrqLines,
+    private readonly steering: Steering,
   ) {
     this.statusOutput = irqs.output();
     this.cardOutput = irqs.output();
   }
 
+  get pending(): boolean {
+    return (this.flags & this.file.get(CHANGE_CONFIG.index)) !== 0;
+  }
+
   pinMoved(pin: SensedPin, level: Level, kind: EdgeKind): void {
-    if (kind === 'brief' && !this.watchesReady) return;
+    if (kind === 'brief' && !this.watchesReady) {
+      if (level && this.steering.latchesMasked) this.flags |= ready.mask;
+      return;
+    }
     const change = this.changeFor(pin, level);
     if (change) this.latch(change, kind);
     if (pin === 'ready') this.steerCard();
@@ -53,8 +69,7 @@ export class ExcaInterrupts {
 
   /** Brings both outputs into line with the registers. */
   steer(): void {
-    // A source that is not enabled reads 0.
-    this.flags &= this.file.byte(CHANGE_CONFIG.index);
+    if (!this.steering.latchesMasked) this.flags &= this.file.get(CHANGE_CONFIG.index);
     this.watchesReady = this.file.field(CHANGE_CONFIG, 'ready') + this.file.field(CONTROL, 'io') > 0;
     this.move(this.statusOutput, this.statusLine(), 'status-change');
     this.steerCard();
@@ -62,7 +77,7 @@ export class ExcaInterrupts {
 
   private changeFor(pin: SensedPin, level: Level): Change | undefined {
     if (pin === 'cd1' || pin === 'cd2') return detect;
-    if (!this.socket.seated) return undefined;
+    if (!this.socket.seated || this.socket.interface === 'cardbus') return undefined;
     if (this.file.field(CONTROL, 'io')) return pin === 'bvd1' && !level ? STSCHG : undefined;
     if (level) return pin === 'ready' ? ready : undefined;
     if (pin === 'bvd1') return BATTERY_DEAD;
@@ -71,14 +86,21 @@ export class ExcaInterrupts {
 
   private latch(change: Change, kind: EdgeKind): void {
     const obstacle = this.obstacle(change);
+    const masked = !(this.file.get(CHANGE_CONFIG.index) & change.mask);
+    if (masked && this.steering.latchesMasked) this.flags |= change.mask;
     if (obstacle && kind === 'brief') return;
     const what = change.name.toLowerCase();
     if (obstacle) {
       const detail = kind === 'minor' ? 'pins' : 'calls';
-      this.note('skip', detail, `No new ${what}`, `The adapter does not latch this ${what}: ${obstacle}.`);
+      this.note(
+        'skip',
+        detail,
+        `No new ${what}`,
+        `The adapter ${masked && this.steering.latchesMasked ? 'raises no interrupt for' : 'does not latch'} this ${what}: ${obstacle}.`,
+      );
       return;
     }
-    const first = this.flags === 0;
+    const first = !this.pending && this.file.field(GLOBAL_CONTROL, 'level') !== 0;
     this.flags |= change.mask;
     const line = this.statusLine();
     const raises = line !== 0 && line !== this.statusOutput.irq;
@@ -95,13 +117,13 @@ export class ExcaInterrupts {
 
   private obstacle(change: Change): string | undefined {
     if (change === STSCHG && this.file.field(CONTROL, 'ring')) return 'STSCHG# is routed to the ring output';
-    if (!(this.file.byte(CHANGE_CONFIG.index) & change.mask)) return 'it is not enabled in register 05h';
+    if (!(this.file.get(CHANGE_CONFIG.index) & change.mask)) return 'it is not enabled in register 05h';
     return this.flags & change.mask ? 'the last one has not been cleared' : undefined;
   }
 
   private whyNoInterrupt(first: boolean): string {
-    if (this.file.field(CONTROL, 'intr')) return 'it goes to the INTR# pin, not to an IRQ';
-    const irq = wired(this.file.field(CHANGE_CONFIG, 'irq'));
+    const irq = this.steering.statusIrq(this.file.field(CHANGE_CONFIG, 'irq'));
+    if (!irq && this.file.field(CONTROL, 'intr')) return 'it goes to the INTR# pin, not to an IRQ';
     if (!irq) return 'no IRQ is chosen for status changes';
     return first
       ? `in level mode that pulls IRQ ${irq} low`
@@ -111,14 +133,14 @@ export class ExcaInterrupts {
   /** In level mode the pin is active low, so the line is high while nothing is latched. */
   private statusLine(): number {
     const { file } = this;
-    const high = (this.flags !== 0) !== (file.field(GLOBAL_CONTROL, 'level') !== 0);
-    return high && !file.field(CONTROL, 'intr') ? wired(file.field(CHANGE_CONFIG, 'irq')) : 0;
+    const high = this.steering.statusPending !== (file.field(GLOBAL_CONTROL, 'level') !== 0);
+    return high ? this.steering.statusIrq(file.field(CHANGE_CONFIG, 'irq')) : 0;
   }
 
   private steerCard(): void {
     const { file, socket } = this;
-    const requesting = file.field(CONTROL, 'io') && socket.reachable && !socket.level('ready');
-    this.move(this.cardOutput, requesting ? wired(file.field(CONTROL, 'irq')) : 0, "card's");
+    const requesting = socket.interface !== 'memory' && socket.reachable && !socket.level('ready');
+    this.move(this.cardOutput, requesting ? this.steering.cardIrq(file.field(CONTROL, 'irq')) : 0, "card's");
   }
 
   private move(output: IrqOutput, irq: number, source: string): void {

@@ -1,5 +1,14 @@
 /** The 82365's registers (ExCA), of which each socket has a set. All reset to 00h; reserved ones read 00h. */
-import type { Register, RegisterField } from '../register-table.ts';
+import {
+  choice,
+  flag,
+  number,
+  onOff,
+  pin,
+  type Register,
+  type RegisterField,
+  register,
+} from '../register-table.ts';
 
 export const REGISTER_COUNT = 0x40;
 export const MEMORY_WINDOWS = [0, 1, 2, 3, 4] as const;
@@ -7,26 +16,12 @@ export const IO_WINDOWS = [0, 1] as const;
 /** Bit n is set if the chip has a pin for IRQ n. */
 export const IRQ_PINS = 0xdeb8;
 
-const number = (name: string, mask: number): RegisterField => ({ name, mask });
-const choice = (name: string, mask: number, ...values: string[]): RegisterField => ({ name, mask, values });
-const flag = (name: string, mask: number): RegisterField => choice(name, mask, 'no', 'yes');
-const onOff = (name: string, mask: number): RegisterField => choice(name, mask, 'off', 'on');
-const pin = (name: string, mask: number): RegisterField => choice(name, mask, 'low', 'high');
 const vpp = (name: string, mask: number): RegisterField =>
   choice(name, mask, 'off', 'Vcc', '12 V', 'reserved');
 
 function irq(name: string, mask: number): RegisterField {
   const lines = Array.from({ length: 15 }, (_, n) => ((IRQ_PINS >> (n + 1)) & 1 ? `${n + 1}` : 'reserved'));
   return choice(name, mask, 'none', ...lines);
-}
-
-function register<F extends Register['fields']>(
-  index: number,
-  name: string,
-  fields: F,
-  { group = 'Control', writable = 0xff } = {},
-): Register & { readonly fields: F } {
-  return { index, name, group, writable, fields };
 }
 
 const READ_ONLY = { group: 'Status', writable: 0 };
@@ -61,7 +56,7 @@ export const POWER = register(0x02, 'Power Control', {
   outputs: onOff('Outputs', 0x80),
   keepOnResume: flag('Ignore RESETDRV on resume', 0x40),
   auto: onOff('Auto power', 0x20),
-  vcc: choice('Vcc', 0x10, 'off', '5 V'),
+  vcc: choice('Vcc', 0x10, 'off', 'on'),
   vpp2: vpp('Vpp2', 0x0c),
   vpp1: vpp('Vpp1', 0x03),
 });
@@ -138,7 +133,6 @@ export const DETECT_CONTROL = register(
   { writable: 0x1f },
 );
 
-/** One for the chip, seen through both sockets. */
 export const GLOBAL_CONTROL = register(
   0x1e,
   'Global Control',
@@ -148,7 +142,7 @@ export const GLOBAL_CONTROL = register(
     level: choice('Status interrupt', 0x02, 'edge', 'level'),
     powerDown: onOff('Power down', 0x01),
   },
-  { writable: 0x0f },
+  { writable: 0x0f, shared: true },
 );
 
 /** Start and stop, each a low byte and then a high one. */
@@ -181,7 +175,7 @@ function windowRegisters(
   return Object.entries(highs).flatMap(([name, fields], pair) => {
     const writable = Object.values(fields).reduce((bits, field) => bits | field.mask, 0);
     return [
-      register(first + 2 * pair, `${group} ${name} Low`, { low }, { group }),
+      register(first + 2 * pair, `${group} ${name} Low`, { low }, { group, writable: low.mask }),
       register(first + 2 * pair + 1, `${group} ${name} High`, fields, { group, writable }),
     ];
   });
@@ -204,6 +198,22 @@ export const WINDOW_REGISTERS: readonly Register[] = [
     }),
   ),
 ];
+
+/** Not on Intel's chip: a word for each I/O window, added to the port on its way to the card. */
+export const ioOffsetIndex = (window: number): number => 0x36 + 2 * window;
+export const IO_OFFSETS: readonly Register[] = IO_WINDOWS.flatMap((n) =>
+  windowRegisters(`I/O Window ${n}`, ioOffsetIndex(n), number('A7-A1', 0xfe), { Offset: PORT_HIGH }),
+);
+
+/** Only on a CardBus bridge: which 16 MB of the host each memory window lies in. */
+export const WINDOW_PAGES = MEMORY_WINDOWS.map((n) =>
+  register(
+    0x40 + n,
+    `Memory Window ${n} Page`,
+    { page: number('A31-A24', 0xff) },
+    { group: `Memory Window ${n}` },
+  ),
+);
 
 export const EXCA_REGISTERS: readonly Register[] = [
   IDENTIFICATION,

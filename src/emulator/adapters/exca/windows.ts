@@ -1,7 +1,7 @@
 /** The five memory and two I/O windows of a socket, as targets on the host bus. */
 import { type CycleShape, type Lanes, WORD } from '../../../trace/cycle.ts';
 import { CARD_SPACE } from '../../cards/spaces.ts';
-import { DEFAULT_PACE, isaCycle, type Pace } from '../../isa/cycle.ts';
+import { DEFAULT_PACE, isaCycle, type Pace, type Timers } from '../../isa/cycle.ts';
 import { type BusDevice, type DirectPage, type HostSpace, PAGE_BITS, type Target } from '../../isa/target.ts';
 import { type DeviceTiming, deviceTiming, plainPage, transfer } from '../../socket/card-cycles.ts';
 import type { Socket } from '../../socket/socket.ts';
@@ -14,6 +14,7 @@ import {
   IO_MODE,
   IO_WINDOWS,
   ioEnable,
+  ioOffsetIndex,
   ioWindowIndex,
   MEMORY_WINDOWS,
   memoryEnable,
@@ -22,6 +23,7 @@ import {
   START_HIGH,
   STOP_HIGH,
   WINDOW_ENABLE,
+  WINDOW_PAGES,
 } from './registers.ts';
 
 /** The chip does not decode the first 64 KB. */
@@ -56,11 +58,11 @@ class Window implements Target {
 
   is16Bit(address: number): boolean {
     if (!this.settings.widthFromCard) return this.settings.wide;
-    return this.socket.reachable?.io.iois16(address) ?? false;
+    return this.socket.reachable?.io.iois16(this.cardAddress(address)) ?? false;
   }
 
   cardAddress(address: number): number {
-    return (address + this.settings.offset) & (CARD_SPACE - 1);
+    return (address + this.settings.offset) & (this.settings.space === 'io' ? 0xffff : CARD_SPACE - 1);
   }
 
   shape(address: number, lanes: Lanes, write: boolean): CycleShape {
@@ -98,15 +100,17 @@ export class ExcaWindows implements BusDevice {
   constructor(
     private readonly socket: Socket,
     private readonly file: RegisterFile,
+    private readonly timers: (set: number) => Timers | undefined,
   ) {}
 
   decode(space: HostSpace, address: number): Target[] {
+    if (this.socket.interface === 'cardbus') return [];
     if (space === 'memory') {
       return MEMORY_WINDOWS.filter((n) => this.holdsPage(n, address >>> PAGE_BITS)).map((n) =>
         this.memoryWindow(n),
       );
     }
-    // Ports are not translated, so the card sees one cycle however many of its windows hold the port.
+    // The card sees one cycle however many of its windows hold the port.
     const window = IO_WINDOWS.find((n) => this.holdsPort(n, address));
     return window === undefined ? [] : [this.ioWindow(window)];
   }
@@ -114,24 +118,27 @@ export class ExcaWindows implements BusDevice {
   private holdsPage(window: number, page: number): boolean {
     const { file } = this;
     const index = memoryWindowIndex(window);
-    if (!(file.byte(WINDOW_ENABLE.index) & memoryEnable(window)) || page < FIRST_PAGE) return false;
+    if (!(file.get(WINDOW_ENABLE.index) & memoryEnable(window)) || page < FIRST_PAGE) return false;
+    const register = WINDOW_PAGES[window];
+    const within = page - ((register ? file.field(register, 'page') : 0) << 12);
     return (
-      page >= file.pair(index, START_HIGH.page.mask) && page <= file.pair(index + 2, STOP_HIGH.page.mask)
+      within >= file.pair(index, START_HIGH.page.mask) && within <= file.pair(index + 2, STOP_HIGH.page.mask)
     );
   }
 
   private holdsPort(window: number, port: number): boolean {
     const { file } = this;
     const index = ioWindowIndex(window);
-    if (!(file.byte(WINDOW_ENABLE.index) & ioEnable(window)) || !file.field(CONTROL, 'io')) return false;
+    if (!(file.get(WINDOW_ENABLE.index) & ioEnable(window)) || !file.field(CONTROL, 'io')) return false;
     return port >= file.pair(index) && port <= file.pair(index + 2);
   }
 
   private memoryWindow(window: number): Window {
     const { file } = this;
     const index = memoryWindowIndex(window);
-    const start = file.byte(index + 1);
-    const offset = file.byte(index + 5);
+    const start = file.get(index + 1);
+    const offset = file.get(index + 5);
+    const waitStates = fieldValue(STOP_HIGH.waitStates, file.get(index + 3));
     return new Window(this.socket, {
       name: `memory window ${window}`,
       space: offset & OFFSET_HIGH.attribute.mask ? 'attribute' : 'common',
@@ -140,22 +147,25 @@ export class ExcaWindows implements BusDevice {
       widthFromCard: false,
       wide: (start & START_HIGH.wide.mask) !== 0,
       zeroWait: (start & START_HIGH.zeroWait.mask) !== 0,
-      waitStates: fieldValue(STOP_HIGH.waitStates, file.byte(index + 3)),
+      waitStates,
+      timers: this.timers(Math.sign(waitStates)),
       lateStrobe: !file.field(DETECT_CONTROL, 'noDelay'),
     });
   }
 
   private ioWindow(window: number): Window {
-    const mode = this.file.byte(IO_CONTROL.index) >> (4 * window);
+    const mode = this.file.get(IO_CONTROL.index) >> (4 * window);
+    const waitStates = fieldValue(IO_MODE.waitState, mode);
     return new Window(this.socket, {
       name: `I/O window ${window}`,
       space: 'io',
-      offset: 0,
+      offset: this.file.pair(ioOffsetIndex(window)),
       writeProtect: false,
       widthFromCard: (mode & IO_MODE.fromCard.mask) !== 0,
       wide: (mode & IO_MODE.wide.mask) !== 0,
       zeroWait: (mode & IO_MODE.zeroWait.mask) !== 0,
-      waitStates: fieldValue(IO_MODE.waitState, mode),
+      waitStates,
+      timers: this.timers(waitStates),
       lateStrobe: DEFAULT_PACE.lateStrobe,
     });
   }

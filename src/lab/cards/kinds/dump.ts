@@ -6,6 +6,7 @@ import { CARD_SPACE } from '../../../emulator/cards/spaces.ts';
 import { CARD_TIMING } from '../../../emulator/cards/timing.ts';
 import { formatSize } from '../../../trace/format.ts';
 import { LabError } from '../../files/errors.ts';
+import { cardBusCard, isCardBusCis } from '../cardbus-layout.ts';
 import { battery, defineCardKind, writeProtect } from '../define.ts';
 
 const RAM: readonly number[] = [DEVICE_TYPE.SRAM, DEVICE_TYPE.DRAM];
@@ -28,6 +29,8 @@ export const dump = defineCardKind('dump', {
   fields: { writeProtect, battery },
   build({ writeProtect, battery }, { cis, image, volts, ...basics }) {
     if (!cis) throw new LabError('cis: a dump card needs one');
+    // A dump does not say where the card kept its CIS. An expansion ROM leaves every register as it is declared.
+    if (isCardBusCis(cis)) return cardBusCard({ ...basics, image, volts }, [cis], 'rom', 'dump');
     if (image && image.length > CARD_SPACE) {
       throw new LabError(
         `common memory holds up to ${formatSize(CARD_SPACE)}, not ${formatSize(image.length)}`,

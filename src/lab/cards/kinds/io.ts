@@ -4,12 +4,14 @@ import stockAta from '../../../../cards/ata.json';
 import { describeCis } from '../../../cis/describe.ts';
 import { parseHexBytes } from '../../../cis/text.ts';
 import { packedSource, walkCis } from '../../../cis/walk.ts';
-import type { FunctionLayout } from '../../../emulator/cards/device.ts';
+import { Card } from '../../../emulator/cards/card.ts';
+import { DREQ_PINS, type FunctionLayout } from '../../../emulator/cards/device.ts';
 import { AtaCard } from '../../../emulator/cards/io/ata.ts';
 import { EthernetFunction } from '../../../emulator/cards/io/ethernet.ts';
 import { IoCard } from '../../../emulator/cards/io/io-card.ts';
 import { ModemFunction } from '../../../emulator/cards/io/modem.ts';
 import type { Peripheral } from '../../../emulator/cards/io/peripheral.ts';
+import { SoundFunction } from '../../../emulator/cards/io/sound.ts';
 import { Disk, SECTOR_BYTES } from '../../../emulator/chips/ata/disk.ts';
 import { formatSize } from '../../../trace/format.ts';
 import { LabError } from '../../files/errors.ts';
@@ -33,9 +35,13 @@ function productOf(cis: Uint8Array = new Uint8Array()): string {
     .replace(/[^ -~]/g, '?');
 }
 
-function ioCard(kind: string, { cis, image, ...basics }: Basics, ...devices: Peripheral[]): IoCard {
+function checkParts(cis: Uint8Array | undefined, image: Uint8Array | undefined): asserts cis {
   if (!cis) throw new LabError('cis: this kind of card needs one');
   if (image) throw new LabError('contents: this kind of card has no memory to hold them');
+}
+
+function ioCard(kind: string, { cis, image, ...basics }: Basics, ...devices: Peripheral[]): IoCard {
+  checkParts(cis, image);
   const functions = devices.map((device, fn) => ({ ...registersOf(cis, fn), device }));
   return new IoCard({ ...basics, kind, cis, functions });
 }
@@ -67,6 +73,21 @@ export const combo = defineCardKind('combo', {
   fields: { address },
   build: (file, basics) =>
     ioCard('combo', basics, new EthernetFunction(file.address), new ModemFunction(productOf(basics.cis))),
+});
+
+export const soundDma = defineCardKind('sound-dma', {
+  summary: 'A converter that plays or records by DMA, asking on the pin that its CIS names.',
+  fields: {},
+  build(_file, { cis, image, ...basics }) {
+    checkParts(cis, image);
+    const entries = describeCis(walkCis(packedSource(cis))).functions[0]?.entries ?? [];
+    const request = entries.map(({ resolved }) => resolved.misc?.dma?.request).find(Boolean) ?? 0;
+    const pin = Object.values(DREQ_PINS)[request - 1];
+    if (!pin)
+      throw new LabError('cis: a configuration entry must name the pin on which the card asks for DMA');
+    const functions = [{ ...registersOf(cis, 0), device: new SoundFunction(pin) }];
+    return new Card({ ...basics, kind: 'sound-dma', cis, functions });
+  },
 });
 
 export const ata = defineCardKind('ata', {
