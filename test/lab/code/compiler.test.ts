@@ -1,9 +1,11 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { CodeError, ConsentError, problemOf } from '../../../src/lab/code/code.ts';
 import { compile } from '../../../src/lab/code/compiler.ts';
 import { STARTERS } from '../../../src/lab/code/starters.ts';
 import { EXAMPLES } from '../../../src/lab/examples.ts';
 import { checkExpectations } from '../../../src/lab/expectations.ts';
+import { readScenario } from '../../../src/lab/scenario.ts';
 import { Session } from '../../../src/lab/session.ts';
 import { firstDifference } from '../../../src/trace/diff.ts';
 import { scenarioOf } from '../scenarios.ts';
@@ -47,6 +49,13 @@ describe('consent', () => {
     session.compiler = compile;
     expect(session.apply(input)).toMatchObject({ ok: false, reason: 'mine.ts, line 1: ran' });
   });
+});
+
+it('runs the code of a version 1 scenario', () => {
+  const scenario = readScenario(
+    readFileSync(new URL('../../fixtures/scenario-code-v1.json', import.meta.url)),
+  );
+  expect(logs(Session.replay(scenario, { compiler: compile }))).toEqual(['Level 0700h, 42']);
 });
 
 describe("a standard driver's source", () => {
