@@ -6,7 +6,6 @@ import { formatSize } from '../trace/format.ts';
 import type { Json, TraceRecord } from '../trace/record.ts';
 import type { TraceLevel } from '../trace/trace.ts';
 import { buildCard, type CardFile, footprint } from './cards/card-file.ts';
-import { type ReadCardOptions, readCardFile } from './cards/read-card.ts';
 import { STOCK_IDS } from './cards/stock.ts';
 import { type Compiler, ConsentError, codeIn } from './code/code.ts';
 import { quote } from './files/check.ts';
@@ -111,11 +110,6 @@ export class Session {
     for (let copy = 2; taken(name); copy++) name = `${stem}-${copy}`;
     this.hold(name, source);
     return name;
-  }
-
-  /** Adds whatever `readCard` can open, and returns its name. */
-  addFile(bytes: Uint8Array, fileName?: string, options?: ReadCardOptions): string {
-    return this.addCard(readCardFile(bytes, fileName, options));
   }
 
   /** A stock id names a card even if nobody added it. */

@@ -12,7 +12,6 @@ import { type News, Session, type SessionCard } from '../lab/session.ts';
 import type { Input } from '../lab/views.ts';
 import { type CisForm, cisFile, examineCis, reinsertWith } from './cis/examine.ts';
 import { type CardPart, cardFile, type TraceFormat, traceFile } from './files/exports.ts';
-import { identify } from './files/identify.ts';
 import { carryOn } from './memory/carry-on.ts';
 import { type PeekRequest, peek } from './memory/peek.ts';
 
@@ -77,7 +76,6 @@ const api = {
   carryOn: (socket: number) => carryOn(session, socket),
   peek: (request: PeekRequest) => peek(session, request),
 
-  identify,
   addCard: (file: CardFile) => session.addCard(file),
   link: () => writeLink(session.scenario()),
   traceFile: (format: TraceFormat) => traceFile(session, format),

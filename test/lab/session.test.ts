@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { readCardFile } from '../../src/lab/cards/read-card.ts';
 import { stockCard, stockCardFile } from '../../src/lab/cards/stock.ts';
 import { LabError } from '../../src/lab/files/errors.ts';
 import { readScenario, writeScenario } from '../../src/lab/scenario.ts';
@@ -83,7 +84,11 @@ describe('a live session', () => {
   it('names its cards apart, and says where each is', () => {
     const session = new Session();
     const cis = stockCard('sram-1m').attributeImage();
-    const names = [session.addCard('modem'), session.addCard('modem'), session.addFile(cis, 'a.cis')];
+    const names = [
+      session.addCard('modem'),
+      session.addCard('modem'),
+      session.addCard(readCardFile(cis, 'a.cis')),
+    ];
     expect(names).toEqual(['modem', 'modem-2', 'larkfield-sram-1-mb']);
     expect(session.addCard({ ...stockCardFile('sram-fat'), title: 'ATA' })).toBe('ata-2');
     session.apply({ do: 'insert', socket: 1, card: 'modem-2' });

@@ -36,7 +36,7 @@ export function Bytes({ view, columns, chosen, pointed, onChoose, onPoint }: Pro
   useLayoutEffect(() => {
     const pane = element.current;
     if (!pane || from === undefined || to === undefined) return;
-    pane.scrollTop = Math.min(from * rowPx, Math.max(pane.scrollTop, to * rowPx - height));
+    pane.scrollTop = Math.min((from - 1) * rowPx, Math.max(pane.scrollTop, (to + 1) * rowPx - height));
   }, [from, to, rowPx, height]);
 
   function cell(byte: number, run: number, offset: number): JSX.Element {

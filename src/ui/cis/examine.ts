@@ -24,7 +24,8 @@ export interface Run {
 export interface CisNode {
   /** Its place in the tree, such as "0.3.1". An edit leaves it the same. */
   readonly key: string;
-  readonly role: 'chain' | 'tuple' | 'field';
+  /** A `layout` node gathers the bits that only say which fields follow, and how wide they are. */
+  readonly role: 'chain' | 'tuple' | 'layout' | 'field';
   readonly label: string;
   readonly text: string;
   /** Its bytes: from `start` up to `end`, as offsets in the space of that run. */
@@ -76,14 +77,31 @@ function cisOf(card: Card, draft: Uint8Array | undefined): { bytes: Uint8Array; 
   return { bytes, source: sourceOf(card, bytes, image.length - own.length) };
 }
 
+const isLayout = ({ minor, value }: FieldNode): boolean => minor === true && value === undefined;
+
 function fieldNode(node: FieldNode, key: string, raw: RawTuple, run: number): CisNode {
   const { label, text, path, value, minor } = node;
-  return {
-    ...{ key, role: 'field', label, text, minor },
-    ...{ run, start: raw.offset + node.start, end: raw.offset + node.end },
-    edit: value !== undefined && isDirect(raw) ? { offset: raw.offset, path, value } : undefined,
-    children: node.children.map((child, index) => fieldNode(child, `${key}.${index}`, raw, run)),
-  };
+  const edit = value !== undefined && isDirect(raw) ? { offset: raw.offset, path, value } : undefined;
+  const [start, end] = [raw.offset + node.start, raw.offset + node.end];
+  const children = fieldNodes(node.children, key, raw, run);
+  return { key, role: 'field', label, text, minor, run, start, end, edit, children };
+}
+
+function fieldNodes(fields: readonly FieldNode[], parent: string, raw: RawTuple, run: number): CisNode[] {
+  const groups: [FieldNode, ...FieldNode[]][] = [];
+  for (const field of fields) {
+    const last = groups.at(-1);
+    if (last && isLayout(last[0]) && isLayout(field)) last.push(field);
+    else groups.push([field]);
+  }
+  return groups.map((group, index): CisNode => {
+    const key = `${parent}.${index}`;
+    const first = fieldNode(group[0], key, raw, run);
+    if (group.length === 1) return first;
+    const children = group.map((field, at) => fieldNode(field, `${key}.${at}`, raw, run));
+    const end = children.at(-1)?.end ?? first.end;
+    return { ...first, role: 'layout', label: 'Layout bits', text: '', end, children };
+  });
 }
 
 /** A row of NULLs becomes one node. */
@@ -95,10 +113,14 @@ function tupleNodes({ tuples }: DecodedChain, chainKey: string, run: number): Ci
     const [key, start, end] = [`${chainKey}.${nodes.length}`, joined?.start ?? raw.offset, endOf(raw)];
     const plain = padding ? `${counted(end - start, 'byte')} of padding` : 'end of the chain';
     nodes.push({
-      ...{ key, role: 'tuple', run, start, end },
+      key,
+      role: 'tuple',
+      run,
+      start,
+      end,
       label: tupleName(raw.code).replace('CISTPL_', ''),
       text: hasLinkByte(raw.code) ? title : plain,
-      children: tree.map((node, at) => fieldNode(node, `${key}.${at}`, raw, run)),
+      children: fieldNodes(tree, key, raw, run),
     });
   }
   return nodes;

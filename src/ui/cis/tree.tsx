@@ -31,9 +31,9 @@ export function Tree({
   onEdit,
 }: Props): JSX.Element {
   const id = useId();
-  // Tuples start closed, which gives an overview; all else starts open.
+  // Tuples start closed, which gives an overview.
   const isOpen = ({ key, role, children }: CisNode): boolean | undefined =>
-    children.length > 0 ? (folds.get(key) ?? role !== 'tuple') : undefined;
+    children.length > 0 ? (folds.get(key) ?? (role === 'chain' || role === 'field')) : undefined;
   const flatten = (list: readonly CisNode[], level: number): { node: CisNode; level: number }[] =>
     list.flatMap((node) => [{ node, level }, ...(isOpen(node) ? flatten(node.children, level + 1) : [])]);
   const rows = flatten(nodes, 1);
@@ -103,7 +103,8 @@ export function Tree({
             }}
           >
             {open !== undefined && <Icon name="forward" />}
-            <span class="cis-label">{label}</span> <span class="cis-text">{printable(text)}</span>
+            <span class="cis-label">{role === 'field' && text ? `${label}:` : label}</span>{' '}
+            <span class="cis-text">{printable(text)}</span>
             {tones.has(key) && <span class="visually-hidden"> (has a defect)</span>}
           </div>
         );

@@ -4,11 +4,12 @@ import { printable } from '../../cis/text.ts';
 import type { ReadCardOptions } from '../../lab/cards/read-card.ts';
 import { LIMITS } from '../../lab/files/limits.ts';
 import { formatSize } from '../../trace/format.ts';
-import { ask, command, openScenario } from '../state/machine.ts';
+import { command, openScenario } from '../state/machine.ts';
 import { messageOf, notice, remark } from '../state/notices.ts';
 import { inspectorTab, isOccupied } from '../state/store.ts';
+import { Thread } from '../state/thread.ts';
 import { freeSocket } from '../tray/actions.ts';
-import type { Doubt, Found, FoundCard } from './identify.ts';
+import type { Doubt, Found, FoundCard, ReaderApi } from './reader-worker.ts';
 
 export interface Answer {
   readonly choice: string;
@@ -43,9 +44,20 @@ async function bytesOf(file: File): Promise<Uint8Array> {
   return new Uint8Array(await file.arrayBuffer());
 }
 
-async function identify(file: File, options: ReadCardOptions): Promise<Found> {
+let reader: Thread<ReaderApi> | undefined;
+
+export async function identify(file: File, options: ReadCardOptions): Promise<Found> {
   const bytes = await bytesOf(file);
-  return ask<Found>((machine) => machine.identify(bytes, file.name, options));
+  if (!reader?.alive) {
+    reader = new Thread(new Worker(new URL('./reader-worker.ts', import.meta.url), { type: 'module' }));
+  }
+  const busy = printable(`Reading ${file.name}…`);
+  remark.value = busy;
+  try {
+    return await reader.run<Found>((remote) => remote.identify(bytes, file.name, options));
+  } finally {
+    if (remark.value === busy) remark.value = undefined;
+  }
 }
 
 /** Asks until no doubt is left. Undefined if the user gives up. */
@@ -71,7 +83,7 @@ async function read(file: File, dump: Item | undefined): Promise<Item | undefine
 }
 
 function story(file: File, { is, card, notes }: FoundCard): string {
-  const as = is === 'image' ? `the contents of a card of kind “${card.kind}”` : `the card “${card.title}”`;
+  const as = is === 'image' ? `the contents of a new ${card.kind} card` : `the card “${card.title}”`;
   return printable([`Opened ${file.name} as ${as}.`, ...notes].join(' '));
 }
 

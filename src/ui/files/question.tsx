@@ -25,20 +25,20 @@ export function QuestionDialog({ file, about, choices, hasCis, answer }: Questio
   return (
     <Dialog title={`What is ${printable(file.name)}?`} onClose={() => answer(undefined)}>
       <p>
-        The contents ({formatSize(file.size)}) {DOUBTS[about]}. Open it as:
+        The contents ({formatSize(file.size)}) {DOUBTS[about]}.
       </p>
+      {about === 'kind' && !hasCis && (
+        <label class="cluster small">
+          Its CIS file, if you have one:
+          <input type="file" onChange={({ currentTarget }) => setCis(currentTarget.files?.[0])} />
+        </label>
+      )}
       <div class="choices">
         {choices.map((choice) => {
           const [title, hint] = WORDS[choice] ?? [choice];
           return <Choice key={choice} title={title} hint={hint} onClick={() => answer({ choice, cis })} />;
         })}
       </div>
-      {about === 'kind' && !hasCis && (
-        <label class="cluster small">
-          If you have the card’s CIS, pick it first:
-          <input type="file" onChange={({ currentTarget }) => setCis(currentTarget.files?.[0])} />
-        </label>
-      )}
     </Dialog>
   );
 }

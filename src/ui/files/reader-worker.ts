@@ -1,4 +1,6 @@
-// Runs in the worker: works out what a dropped file or a pasted text is.
+// Works out what a dropped file or a pasted text is. It has a worker of its own, so that the readers of
+// all the dump forms load on first use, and a large image holds up neither the page nor the machine.
+import { expose } from 'comlink';
 import { type Layout, NAME_THE_LAYOUT, readCisDump } from '../../cis/dump.ts';
 import type { CardFile } from '../../lab/cards/card-file.ts';
 import { AmbiguousCardError, type ReadCardOptions, readCardFile } from '../../lab/cards/read-card.ts';
@@ -42,7 +44,7 @@ function scenarioIn(bytes: Uint8Array, name: string): Scenario | undefined {
 function dumpNotes(dump: Uint8Array, layout: Layout | undefined): string[] {
   // The name only tells the reader that these bytes have been accepted as a CIS.
   const { form, notes } = readCisDump(dump, 'dump.cis', layout);
-  return [`Its CIS was read as: ${form}.`, ...notes];
+  return [`CIS form: ${form}.`, ...notes];
 }
 
 function cardIn(bytes: Uint8Array, name: string, options: ReadCardOptions): FoundCard {
@@ -53,7 +55,7 @@ function cardIn(bytes: Uint8Array, name: string, options: ReadCardOptions): Foun
   return { is: 'image', card, notes: [] };
 }
 
-export function identify(bytes: Uint8Array, name: string, options: ReadCardOptions = {}): Found {
+function identify(bytes: Uint8Array, name: string, options: ReadCardOptions): Found {
   const scenario = looksLikeJson(bytes) ? scenarioIn(bytes, name) : linkIn(bytes);
   if (scenario) return { is: 'scenario', scenario };
   try {
@@ -66,3 +68,9 @@ export function identify(bytes: Uint8Array, name: string, options: ReadCardOptio
     throw error;
   }
 }
+
+const api = { identify };
+
+export type ReaderApi = typeof api;
+
+expose(api);

@@ -57,7 +57,8 @@ function absorb({ present: now, news, added }: Look): void {
 
 /** Replays in a new worker, which takes over only if that succeeds. `then` runs as the screen changes. */
 async function replace(source: Scenario, until: number | undefined, then: () => void): Promise<Thread> {
-  const next = new Thread((reason) => {
+  const worker = new Worker(new URL('../worker.ts', import.meta.url), { type: 'module' });
+  const next = new Thread(worker, (reason) => {
     if (current === next) failure.value = reason;
   });
   working = next;

@@ -1,18 +1,23 @@
-import { type Remote, wrap } from 'comlink';
+import { type Endpoint, type Remote, wrap } from 'comlink';
 import type { WorkerApi } from '../worker.ts';
 
 export type Machine = Remote<WorkerApi>;
 
+export type WorkerLike = Endpoint & Pick<Worker, 'terminate'>;
+
 /** One worker. A call into it fails when it ends, where comlink alone would wait for ever. */
-export class Thread {
-  private readonly worker = new Worker(new URL('../worker.ts', import.meta.url), { type: 'module' });
-  private readonly remote = wrap<WorkerApi>(this.worker);
+export class Thread<Api = WorkerApi> {
+  private readonly remote: Remote<Api>;
   private readonly life = new AbortController();
 
-  constructor(onCrash: (reason: string) => void) {
+  constructor(
+    private readonly worker: WorkerLike,
+    onCrash?: (reason: string) => void,
+  ) {
+    this.remote = wrap<Api>(worker);
     this.worker.addEventListener('error', (event) => {
-      const reason = event.message || 'Its code could not be loaded.';
-      onCrash(reason);
+      const reason = (event as ErrorEvent).message || 'Its code could not be loaded.';
+      onCrash?.(reason);
       this.end(reason);
     });
   }
@@ -21,7 +26,7 @@ export class Thread {
     return !this.life.signal.aborted;
   }
 
-  run<T>(body: (machine: Machine) => Promise<T>): Promise<T> {
+  run<T>(body: (remote: Remote<Api>) => Promise<T>): Promise<T> {
     const { signal } = this.life;
     return new Promise((resolve, reject) => {
       signal.throwIfAborted();
