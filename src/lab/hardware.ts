@@ -15,6 +15,7 @@ import { PciBus } from '../emulator/pci/bus.ts';
 import type { Socket } from '../emulator/socket/socket.ts';
 import { BATTERY_LEVELS, type BatteryLevel } from '../trace/state.ts';
 import { TRACE_LEVELS, type Trace, type TraceLevel } from '../trace/trace.ts';
+import { type DockControls, dockControls, isLocked } from './dock-controls.ts';
 
 export { describeRegisters, type RegisterView } from '../emulator/adapters/index.ts';
 
@@ -27,7 +28,7 @@ export interface HardwareOptions {
   readonly weakVpp?: readonly number[];
 }
 
-export interface Hardware {
+export interface Hardware extends DockControls {
   /** Nanoseconds since the machine started. */
   readonly now: number;
   readonly host: Host;
@@ -41,9 +42,9 @@ export interface Hardware {
   /** Runs `action` as a clock event, which may land in the middle of a call or of a bus cycle. */
   at(time: number, action: () => void): void;
   card(socket: number): Card | undefined;
-  /** The card is seated about 3 ms later. */
+  /** The card is seated about 3 ms later. In the dock it waits at the mouth for the motor. */
   insert(socket: number, card: Card): void;
-  /** The card leaves at once, and keeps its data. */
+  /** The card leaves at once, and keeps its data, unless it is locked in. */
   eject(socket: number): void;
   setWriteProtect(socket: number, on: boolean): void;
   setBattery(socket: number, level: BatteryLevel): void;
@@ -61,6 +62,9 @@ export function createHardware(options: HardwareOptions = {}): Hardware {
   checkChoice('trace level', level, TRACE_LEVELS);
   if (!Array.isArray(adapters) || adapters.length === 0) {
     throw new RangeError("A machine needs a list of one or more adapters, such as ['i82365'].");
+  }
+  if (adapters.slice(0, -1).includes('dock')) {
+    throw new RangeError('A machine has at most one dock, and it comes last in the list of adapters.');
   }
   const clock = new Clock(level);
   const { trace } = clock;
@@ -83,23 +87,24 @@ export function createHardware(options: HardwareOptions = {}): Hardware {
   }
 
   function cardIn(index: number): Card {
-    const { card } = socketAt(index);
+    const card = socketAt(index).held;
     if (!card) throw new Error(`Socket ${index} is empty.`);
     return card;
   }
 
   /** A hand's doing has no cause in the machine, whatever was running at the time. */
-  function input(socket: number, name: string, text: string, action: () => void): void {
+  function input(socket: number | undefined, name: string, text: string, action: () => void): void {
     trace.within(trace.add({ layer: 'user', kind: 'input', socket, name, text, cause: 0 }), action);
   }
 
-  function skip(socket: number, name: string, text: string): void {
+  function skip(socket: number | undefined, name: string, text: string): void {
     trace.add({ layer: 'user', kind: 'skip', detail: 'story', socket, name, text, cause: 0 });
   }
 
   for (const index of weakVpp) socketAt(index).weakVpp = true;
 
   return {
+    ...dockControls(sockets, { socketAt, input, skip }),
     get now() {
       return clock.now;
     },
@@ -123,13 +128,13 @@ export function createHardware(options: HardwareOptions = {}): Hardware {
       trace.within(0, () => clock.schedule(clock.timer(action), time));
     },
 
-    card: (index) => socketAt(index).card,
+    card: (index) => socketAt(index).held,
 
     insert(index, card) {
       const socket = socketAt(index);
       if (!(card instanceof Card))
         throw new TypeError('insert takes a card, as stockCard and readCard return.');
-      if (socket.card) throw new Error(`Socket ${index} already holds ${socket.card.name}. Eject it first.`);
+      if (socket.held) throw new Error(`Socket ${index} already holds ${socket.held.name}. Eject it first.`);
       if (card.inserted) throw new Error(`${card.name} is already in a socket. Eject it first.`);
       const misfit = socket.misfit(card);
       if (misfit) throw new Error(`${card.name} does not fit socket ${index}: ${misfit}.`);
@@ -140,8 +145,10 @@ export function createHardware(options: HardwareOptions = {}): Hardware {
 
     eject(index) {
       const socket = socketAt(index);
-      const name = socket.card?.name;
+      const name = socket.held?.name;
       if (name === undefined) skip(index, 'Nothing to eject', `Socket ${index} is already empty.`);
+      else if (isLocked(socket))
+        skip(index, 'Locked in', `You pull at ${name}, but the latch of socket ${index} holds it.`);
       else input(index, `Eject ${name}`, `You pull ${name} out of socket ${index}.`, () => socket.eject());
     },
 

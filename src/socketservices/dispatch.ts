@@ -5,6 +5,7 @@ import type { Draft, TraceField } from '../trace/record.ts';
 import type { Trace } from '../trace/trace.ts';
 import type { Adapter, Family } from './adapter.ts';
 import { createHandler } from './create-handler.ts';
+import { DOCK } from './dock/dock.ts';
 import {
   type Arguments,
   type Call,
@@ -26,6 +27,7 @@ const FAMILIES: Readonly<Record<string, Family>> = {
   i82365: I82365,
   pd6722: PD6722,
   yenta: YENTA,
+  dock: DOCK,
 };
 
 /** Card Services' number for a physical socket. */

@@ -1,6 +1,7 @@
 import type { TraceField } from '../../trace/record.ts';
 import type { RegistersState } from '../../trace/state.ts';
 import type { AdapterModel } from './adapter.ts';
+import { DOCK } from './dock/dock.ts';
 import { I82365 } from './i82365.ts';
 import { PD6722 } from './pd6722/controller.ts';
 import { decodeRegister } from './register-table.ts';
@@ -10,6 +11,7 @@ const ADAPTERS: ReadonlyMap<string, AdapterModel> = new Map([
   ['i82365', I82365],
   ['pd6722', PD6722],
   ['yenta', YENTA],
+  ['dock', DOCK],
 ]);
 
 export function adapterModel(id: string): AdapterModel {

@@ -3,6 +3,7 @@ import { LabError } from '../files/errors.ts';
 import { portIn, portOut, read, write } from './bus.ts';
 import { call, rawCall } from './call.ts';
 import type { InputKind } from './define.ts';
+import { dock, ejectButton, lock, undock } from './dock.ts';
 import { battery, eject, insert, wait, writeProtect } from './hands.ts';
 import { cable, ring } from './lines.ts';
 import { action, load, loadCode, resume, suspend, unload } from './software.ts';
@@ -15,6 +16,10 @@ export const INPUTS = [
   battery,
   ring,
   cable,
+  dock,
+  undock,
+  ejectButton,
+  lock,
   wait,
   portIn,
   portOut,
