@@ -58,7 +58,7 @@ export function createMachine(options: MachineOptions = {}): Machine {
       cs: cs.client(id),
       host: cs.hostFor(id),
       log: (text, socket) =>
-        void trace.add({ layer: 'client', kind: 'log', name: 'Log', text, client: id, socket }),
+        void trace.add({ layer: 'client', kind: 'log', name: 'Note', text, client: id, socket }),
       show: (state) => trace.set(`driver.${id}`, state),
     });
     loaded.set(id, running);

@@ -39,6 +39,8 @@ export interface News {
   /** How many of the oldest records the trace has let go, and the state before the oldest that it keeps. */
   readonly dropped: number;
   readonly baseline: Readonly<Record<string, Json>>;
+  /** The records that report a broken rule, the dropped ones included. */
+  readonly breaches: readonly TraceRecord[];
 }
 
 export interface ReplayOptions {
@@ -168,12 +170,12 @@ export class Session {
   }
 
   takeNews(): News {
-    const { records, dropped, baseline } = this.hardware.trace;
+    const { records, dropped, baseline, breaches } = this.hardware.trace;
     const fresh = records.slice(Math.max(0, this.taken - dropped));
     this.taken = dropped + records.length;
     const cycles = this.hardware.trace.cycles?.since(this.cycleCursor);
     this.cycleCursor = cycles?.cursor ?? 0;
-    return { now: this.hardware.now, records: fresh, cycles, dropped, baseline };
+    return { now: this.hardware.now, records: fresh, cycles, dropped, baseline, breaches };
   }
 
   private hold(name: string, source: CardSource): Held {

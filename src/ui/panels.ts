@@ -5,6 +5,7 @@ import { lazy, type Tab } from './components/tabs.tsx';
 import { FileMenu } from './files/menu.tsx';
 import { RecordPanel } from './inspector/record.tsx';
 import { ThemeButton } from './shell/theme-button.tsx';
+import { timeline } from './state/store.ts';
 import { Log } from './trace/log.tsx';
 import { Sequence } from './trace/sequence.tsx';
 
@@ -21,6 +22,13 @@ export const INSPECTOR_TABS: readonly Tab[] = [
 export const TRACE_TABS: readonly Tab[] = [
   { label: 'Sequence', Panel: Sequence },
   { label: 'Log', Panel: Log },
+  { label: 'Waveform', Panel: lazy(async () => (await import('./waveform/waveform.tsx')).Waveform) },
+  {
+    label: 'Findings',
+    Panel: lazy(async () => (await import('./debugger/findings.tsx')).Findings),
+    count: () => timeline.breaches.length,
+  },
+  { label: 'Compare', Panel: lazy(async () => (await import('./debugger/compare.tsx')).Compare) },
 ];
 
 /** The controls at the end of the header. */

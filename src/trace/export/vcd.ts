@@ -3,12 +3,11 @@ import { cycleEdges, SIGNALS } from '../cycle.ts';
 import type { CycleLog } from '../cycle-log.ts';
 import { formatDuration } from '../format.ts';
 import type { Json } from '../record.ts';
-import { PIN_NAMES, type Pin, type PinsState } from '../state.ts';
+import { PIN_NAMES, type Pin, type PinsState, SUPPLY_NAMES } from '../state.ts';
 import type { Trace } from '../trace.ts';
 
 const HOST = 'host';
 const IRQ_LINES = 16;
-const SUPPLIES = { vcc: 'Vcc', vpp1: 'Vpp1', vpp2: 'Vpp2' } as const;
 const PINS_KEY = /^socket\.(\d+)\.pins$/;
 const { BCLK, ...CARD_SIGNALS } = SIGNALS;
 const HOST_SIGNALS = { BCLK, ADDRESS: { bits: 32, idle: null }, DATA: { bits: 16, idle: null } } as const;
@@ -40,8 +39,8 @@ function* levelsOf(key: string, state: Json): Generator<[path: string, value: nu
     const pins = state as PinsState;
     const scope = scopeOf(socket);
     for (const pin of Object.keys(PIN_NAMES) as Pin[]) yield [`${scope}.${pinName(pin)}`, pins[pin]];
-    for (const [supply, name] of Object.entries(SUPPLIES)) {
-      yield [`${scope}.${name}`, pins[supply as keyof typeof SUPPLIES] / 10];
+    for (const [supply, name] of Object.entries(SUPPLY_NAMES)) {
+      yield [`${scope}.${name}`, pins[supply as keyof typeof SUPPLY_NAMES] / 10];
     }
   } else if (key === 'host.irqs') {
     for (let irq = 0; irq < IRQ_LINES; irq++) yield [`${HOST}.IRQ${irq}`, (Number(state) >> irq) & 1];
@@ -101,7 +100,7 @@ function variablesOf(scope: string, withCycles: boolean): Variable[] {
     scope === HOST
       ? Array.from({ length: IRQ_LINES }, (_, irq) => ({ name: `IRQ${irq}`, bits: 1 }))
       : [
-          ...Object.values(SUPPLIES).map((name) => ({ name, bits: 0 })),
+          ...Object.values(SUPPLY_NAMES).map((name) => ({ name, bits: 0 })),
           ...(Object.keys(PIN_NAMES) as Pin[]).map((pin) => ({ name: pinName(pin), bits: 1 })),
         ];
   const fast = withCycles ? signals.map(([name, { bits }]) => ({ name, bits })) : [];

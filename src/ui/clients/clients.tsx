@@ -4,6 +4,7 @@ import type { DRIVER_LIST } from '../../lab/driver-list.ts';
 import { EVENT_MASK, type TraceState } from '../../lab/views.ts';
 import { hex } from '../../trace/format.ts';
 import { Empty, Section } from '../components/controls.tsx';
+import { WhyNot } from '../debugger/why-not.tsx';
 import { clientStyle } from '../resources/colours.ts';
 import { ask, give } from '../state/machine.ts';
 import { playback, stateAt, timeline } from '../state/store.ts';
@@ -75,6 +76,7 @@ function Row({ name, place, client, driver }: RowProps): JSX.Element {
       {client?.socketMasks.map(({ socket, function: fn, mask }) => (
         <Mask key={`${socket}.${fn}`} scope={`Socket ${socket}${fn ? `, function ${fn}` : ''}`} mask={mask} />
       ))}
+      {client && <WhyNot client={name} />}
     </li>
   );
 }

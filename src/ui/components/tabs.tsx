@@ -7,6 +7,8 @@ import { Empty } from './controls.tsx';
 export interface Tab {
   readonly label: string;
   readonly Panel: ComponentType;
+  /** How many things there need attention. */
+  count?(): number;
 }
 
 /** A component whose code is fetched when it is first shown. */
@@ -77,6 +79,7 @@ export function Tabs({ label, tabs, open, children }: Props): JSX.Element {
               }}
             >
               {tab.label}
+              {Boolean(tab.count?.()) && <span class="chip bad tab-count">{tab.count?.()}</span>}
             </button>
           ))}
         </div>

@@ -4,6 +4,9 @@ import type { Size } from '../components/use-size.ts';
 import { messageOf, notice } from '../state/notices.ts';
 import type { Painter } from './painter.ts';
 
+/** Drawing units to the rem, in the charts of the trace. */
+export const UNIT = 14;
+
 interface Props {
   size: Size;
   /** CSS pixels to one drawing unit. */

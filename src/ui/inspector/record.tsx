@@ -3,11 +3,14 @@ import { useState } from 'preact/hooks';
 import { formatDuration } from '../../trace/format.ts';
 import type { TraceRecord } from '../../trace/record.ts';
 import { ActorChip, actorOf, labelOf, layerStyle, Section, troubleOf } from '../components/controls.tsx';
+import { lazy } from '../components/tabs.tsx';
 import { formatTime } from '../format.ts';
 import { playback, selected, timeline } from '../state/store.ts';
 import { Fields } from './fields.tsx';
 import { Welcome } from './welcome.tsx';
 import './inspector.css';
+
+const Inside = lazy(async () => (await import('../debugger/inside.tsx')).Inside);
 
 /** A longer chain shows its latest links; selecting the first of them goes further back. */
 const LONGEST_CHAIN = 60;
@@ -16,13 +19,13 @@ function Why({ record }: { record: TraceRecord }): JSX.Element {
   // While the reader walks a chain it stays whole, so that there is a way back down.
   const [walked, setWalked] = useState<readonly TraceRecord[]>([]);
   const walking = !playback.playing && walked.some(({ id }) => id === record.id);
-  const causes = timeline.why(record.id, LONGEST_CHAIN);
+  const causes = [...timeline.why(record.cause, LONGEST_CHAIN - 1), record];
   const chain = walking ? [...causes, ...walked.filter(({ id }) => id > record.id)] : causes;
   const root = chain[0] ?? record;
   return (
     <Section title="Why?">
       {chain.length > 1 && (
-        <ol class="why" aria-label="Chain of causes">
+        <ol class="links why" aria-label="Chain of causes">
           {chain.toReversed().map((link) => (
             <li key={link.id} style={layerStyle(link.layer)}>
               <button
@@ -88,6 +91,7 @@ export function RecordPanel(): JSX.Element {
           )}
         </p>
       </header>
+      <Inside />
       <Why record={record} />
       <Fields key={record.id} fields={record.fields ?? []} packet={record.packet ?? []} />
     </article>

@@ -1,60 +1,18 @@
 import type { JSX } from 'preact';
 import { useEffect } from 'preact/hooks';
 import { IconButton } from '../components/controls.tsx';
-import type { IconName } from '../components/icon.tsx';
 import { formatTime } from '../format.ts';
 import { SPEEDS } from '../state/playback.ts';
-import { playback, selected } from '../state/store.ts';
+import { playback } from '../state/store.ts';
+import { keyName, onShortcut, SHORTCUTS, stepCursor } from './shortcuts.ts';
 
-interface Control {
-  readonly icon: IconName;
-  readonly label: string;
-  /** `KeyboardEvent.key`, and its name for people. */
-  readonly key: string;
-  readonly shortcut: string;
-  readonly primary?: boolean;
-  onClick(): void;
-}
-
-function controls(): Control[] {
-  const { playing } = playback;
-  return [
-    {
-      icon: 'first',
-      label: 'Go to the start',
-      key: 'Home',
-      shortcut: 'Home',
-      onClick: () => playback.seek(0),
-    },
-    { icon: 'back', label: 'Step back', key: 'ArrowLeft', shortcut: '←', onClick: () => playback.step(-1) },
-    {
-      icon: playing ? 'pause' : 'play',
-      label: playing ? 'Pause' : 'Play',
-      key: ' ',
-      shortcut: 'Space',
-      primary: true,
-      onClick: () => playback.toggle(),
-    },
-    {
-      icon: 'forward',
-      label: 'Step forward',
-      key: 'ArrowRight',
-      shortcut: '→',
-      onClick: () => playback.step(1),
-    },
-    { icon: 'last', label: 'Go to now', key: 'End', shortcut: 'End', onClick: () => playback.seek(Infinity) },
-  ];
-}
-
-function onShortcut(event: KeyboardEvent): void {
-  if (event.defaultPrevented || event.altKey || event.ctrlKey || event.metaKey) return;
-  const ownsKey = `input, select, textarea, dialog, [contenteditable]${event.key === ' ' ? ', button, summary' : ''}`;
-  if (event.target instanceof Element && event.target.closest(ownsKey)) return;
-  const control = controls().find(({ key }) => key === event.key);
-  if (!control) return;
-  event.preventDefault();
-  control.onClick();
-}
+const BUTTONS = [
+  ['Home', 'first'],
+  ['ArrowLeft', 'back'],
+  [' ', 'play'],
+  ['ArrowRight', 'forward'],
+  ['End', 'last'],
+] as const;
 
 export function Transport(): JSX.Element {
   useEffect(() => {
@@ -63,11 +21,21 @@ export function Transport(): JSX.Element {
   }, []);
   const count = playback.rows.length;
   const row = playback.row.value + 1;
+  const play = playback.playing
+    ? ({ primary: true, icon: 'pause', label: 'Pause' } as const)
+    : { primary: true, label: 'Play' };
   return (
     <section class="transport" aria-label="Playback">
-      <div class="transport-buttons">
-        {controls().map(({ key, ...control }) => (
-          <IconButton key={key} {...control} />
+      <div class="icon-group">
+        {BUTTONS.map(([key, icon]) => (
+          <IconButton
+            key={key}
+            icon={icon}
+            label={SHORTCUTS[key].label}
+            shortcut={keyName(key)}
+            onClick={SHORTCUTS[key].run}
+            {...(icon === 'play' && play)}
+          />
         ))}
       </div>
       <input
@@ -78,10 +46,14 @@ export function Transport(): JSX.Element {
         max={Math.max(1, count)}
         value={row}
         onInput={(event) => playback.seek(event.currentTarget.valueAsNumber - 1)}
+        onWheel={(event) => {
+          event.preventDefault();
+          if (event.deltaY) stepCursor(Math.sign(event.deltaY));
+        }}
       />
       <span class="readout" role="timer" aria-label="Emulated time" title="Emulated time at the cursor">
         <span class="muted">t = </span>
-        {formatTime(selected.value?.time ?? 0)}
+        {formatTime(playback.time.value)}
       </span>
       <select
         class="field small"

@@ -7,7 +7,7 @@ import { Timeline } from './timeline.ts';
 
 export const timeline = new Timeline();
 export const playback = new Playback(timeline);
-export const selected = computed(() => timeline.get(playback.cursor.value));
+export const selected = computed(() => playback.shown(playback.cursor.value));
 
 /** What inputs act on. Panels draw from `stateAt` instead. */
 export const present = signal<Present>({ sockets: 0, tray: [], cards: [], outcomes: [] });
@@ -16,6 +16,9 @@ export const sockets = computed(() => Array.from({ length: present.value.sockets
 /** The labels of the open tabs. */
 export const inspectorTab = signal('');
 export const traceTab = signal('');
+
+/** How often the search bar has been asked for since it was last closed. */
+export const searchRequests = signal(0);
 
 /** A state key's value at the cursor, or once some other record had happened. */
 export function stateAt<Key extends keyof TraceState>(

@@ -1,6 +1,8 @@
 import { signal } from '@preact/signals';
 import type { News } from '../../lab/views.ts';
+import { CycleLog } from '../../trace/cycle-log.ts';
 import { DETAILS, type Detail, type Json, type TraceRecord } from '../../trace/record.ts';
+import { foldedRecord, foldsOf, onlyAsks } from './story.ts';
 
 /** Idle time of at least this length is folded, and labelled. */
 export const GAP_NS = 1_000_000;
@@ -30,12 +32,19 @@ export function showsAt(record: TraceRecord, detail: Detail): boolean {
 export class Timeline {
   /** Every reader touches this, so whatever reads the timeline is redrawn when it grows. */
   private readonly revision = signal(0);
-  private records: TraceRecord[] = [];
+  private kept: TraceRecord[] = [];
+  private log = new CycleLog();
+  private broken: readonly TraceRecord[] = [];
   private lost = 0;
   private input = 0;
   private shown = new Map<Detail, number[]>();
   private history = new Map<string, { ids: number[]; values: Json[] }>();
   private readonly named = new Set<string>();
+  private readonly led = new Map<number, number[]>();
+  private callIds: number[] = [];
+  private storyIds: number[] = [];
+  private readonly folds = new Map<number, TraceRecord>();
+  private readonly cast = new Set<string>();
 
   private get current(): this {
     void this.revision.value;
@@ -48,7 +57,7 @@ export class Timeline {
   }
 
   get lastId(): number {
-    return this.current.lost + this.records.length;
+    return this.current.lost + this.kept.length;
   }
 
   /** The id of the latest input's record; 0 while nothing has been done to the machine. */
@@ -57,7 +66,56 @@ export class Timeline {
   }
 
   get(id: number): TraceRecord | undefined {
-    return this.current.records[id - this.lost - 1];
+    return this.current.kept[id - this.lost - 1];
+  }
+
+  /** Every record that is kept. A new machine gets a new array, so an old run can be held on to. */
+  get records(): readonly TraceRecord[] {
+    return this.current.kept;
+  }
+
+  get cycles(): CycleLog {
+    return this.current.log;
+  }
+
+  /** The records that report a broken rule. They outlast the dropping of old records. */
+  get breaches(): readonly TraceRecord[] {
+    return this.current.broken;
+  }
+
+  /** The id of the last record at or before a time; `dropped` if there is none. */
+  idAt(time: number): number {
+    const { kept } = this.current;
+    return this.lost + countBefore(kept.length, (index) => (kept[index]?.time ?? 0) > time);
+  }
+
+  /** The ids of the records that one led to directly. */
+  effects(id: number): readonly number[] {
+    return this.current.led.get(id) ?? [];
+  }
+
+  get calls(): readonly number[] {
+    return this.current.callIds;
+  }
+
+  /** The rows of the Story: those of its level of detail, with each fold as one. */
+  get story(): readonly number[] {
+    return this.current.storyIds;
+  }
+
+  /** The clients that have a row in the Story. */
+  get storyClients(): ReadonlySet<string> {
+    return this.current.cast;
+  }
+
+  /** What stands for the fold that ends in a record, if one does. */
+  fold(id: number): TraceRecord | undefined {
+    return this.current.folds.get(id);
+  }
+
+  /** The ids of the records at which a state key changed. */
+  changes(key: string): readonly number[] {
+    return this.current.history.get(key)?.ids ?? [];
   }
 
   /** The ids of the records that show at a level of detail, ascending. */
@@ -109,11 +167,16 @@ export class Timeline {
   }
 
   /** News that starts over comes from a new machine, and replaces all that was here. */
-  absorb({ records, dropped, baseline }: Omit<News, 'now'>): void {
-    const last = this.lost + this.records.length;
-    if (last === 0 || (records[0] && records[0].id <= last)) this.restart(dropped, baseline, []);
-    else if (dropped > this.lost) this.restart(dropped, baseline, this.records.slice(dropped - this.lost));
-    for (const record of records) this.add(record);
+  absorb({ records, cycles, dropped, baseline, breaches }: Omit<News, 'now'>): void {
+    const last = this.lost + this.kept.length;
+    const anew = last === 0 || (records[0] !== undefined && records[0].id <= last);
+    if (anew) this.log = new CycleLog();
+    if (cycles) this.log.merge(cycles);
+    if (anew || dropped > this.lost) {
+      this.restart(dropped, baseline, anew ? [] : this.kept.slice(dropped - this.lost));
+    }
+    this.broken = breaches;
+    this.extend(records);
     this.revision.value = this.revision.peek() + 1;
   }
 
@@ -125,17 +188,48 @@ export class Timeline {
   /** Indexes afresh. The machine's trace drops half its records at a time, so this is rare. */
   private restart(dropped: number, baseline: News['baseline'], kept: readonly TraceRecord[]): void {
     if (this.input > dropped) this.input = 0;
-    this.records = [];
+    this.kept = [];
+    this.callIds = [];
+    this.storyIds = [];
     this.lost = dropped;
     this.shown = new Map(DETAILS.map((detail) => [detail, []]));
     this.history = new Map();
-    this.named.clear();
+    for (const index of [this.named, this.led, this.folds, this.cast]) index.clear();
     this.note(0, baseline);
-    for (const record of kept) this.add(record);
+    this.extend(kept);
+  }
+
+  /** The machine is quiet between one lot of records and the next, so no fold spans two. */
+  private extend(records: readonly TraceRecord[]): void {
+    for (const record of records) this.add(record);
+    const story = records.filter(({ detail }) => detail === 'story');
+    const hidden = new Set<TraceRecord>();
+    for (const fold of foldsOf(story, (callback) => this.passes(callback))) {
+      for (const record of fold) {
+        if (record === fold.at(-1)) this.folds.set(record.id, foldedRecord(record, fold));
+        else hidden.add(record);
+      }
+    }
+    for (const record of story) {
+      if (hidden.has(record)) continue;
+      this.storyIds.push(record.id);
+      const { client } = this.folds.get(record.id) ?? record;
+      if (client !== undefined) this.cast.add(client);
+    }
+  }
+
+  private passes({ id, time, end = time, status = 'SUCCESS' }: TraceRecord): boolean {
+    const effects = this.effects(id).flatMap((effect) => this.get(effect) ?? []);
+    const touches = (): boolean => end > time && !this.log.runsCausedBy(id, time, end).next().done;
+    return status === 'SUCCESS' && onlyAsks(effects) && !touches();
   }
 
   private add(record: TraceRecord): void {
-    this.records.push(record);
+    this.kept.push(record);
+    const siblings = this.led.get(record.cause);
+    if (siblings) siblings.push(record.id);
+    else this.led.set(record.cause, [record.id]);
+    if (record.kind === 'call') this.callIds.push(record.id);
     if (record.kind === 'input') this.input = record.id;
     for (const [detail, ids] of this.shown) if (showsAt(record, detail)) ids.push(record.id);
     if (record.client !== undefined) this.named.add(record.client);

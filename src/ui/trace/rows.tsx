@@ -1,10 +1,9 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { formatDuration } from '../../trace/format.ts';
 import type { TraceRecord } from '../../trace/record.ts';
 import { layerStyle } from '../components/controls.tsx';
 import { type Size, useSize } from '../components/use-size.ts';
-import { formatTime } from '../format.ts';
+import { formatGap, formatTime } from '../format.ts';
 import { rem } from '../state/appearance.ts';
 import { playback, timeline } from '../state/store.ts';
 import { GAP_NS } from '../state/timeline.ts';
@@ -27,22 +26,25 @@ interface Props {
   row(record: TraceRecord): ComponentChildren;
   /** Drawn over the rows. */
   overlay?(window: RowWindow): ComponentChildren;
+  /** Fills the empty room until something has been done. */
+  preview?: ComponentChildren;
 }
 
 /** The idle time before a row, to three figures, if it is long enough to have been folded. */
 function gapBefore(record: TraceRecord, row: number): string | undefined {
   const gap = record.time - (timeline.get(playback.rows[row - 1] ?? 0)?.time ?? record.time);
-  return gap >= GAP_NS ? formatDuration(Number(gap.toPrecision(3))) : undefined;
+  return gap >= GAP_NS ? formatGap(gap) : undefined;
 }
 
 /** The records at the chosen detail as a list that follows the cursor. Only the rows in sight exist. */
-export function Rows({ label, row, overlay }: Props): JSX.Element {
+export function Rows({ label, row, overlay, preview }: Props): JSX.Element {
   const id = useId();
   const scroller = useRef<HTMLDivElement>(null);
   const size = useSize(scroller);
   const [scrollTop, setScrollTop] = useState(0);
   const { rows } = playback;
   const current = playback.row.value;
+  const sought = playback.sought.value;
   const rowHeight = Math.round(rem.value * 1.8);
   const total = rows.length * rowHeight + 4;
   const height = Math.min(total, TALLEST_PX);
@@ -50,7 +52,7 @@ export function Rows({ label, row, overlay }: Props): JSX.Element {
   const offset = Math.max(0, Math.min(scrollTop * stretch, total - size.height));
   const first = Math.floor(offset / rowHeight);
   const page = Math.ceil(size.height / rowHeight);
-  const records = rows.slice(first, first + page + 1).flatMap((shown) => timeline.get(shown) ?? []);
+  const records = rows.slice(first, first + page + 1).flatMap((shown) => playback.shown(shown) ?? []);
 
   useLayoutEffect(() => {
     const element = scroller.current;
@@ -92,18 +94,18 @@ export function Rows({ label, row, overlay }: Props): JSX.Element {
               <div
                 key={record.id}
                 id={`${id}-${at}`}
-                class={`row${at > current ? ' ahead' : ''}${gap ? ' after-gap' : ''}`}
+                class={`row${at > current ? ' ahead' : ''}${gap ? ' after-gap' : ''}${sought?.(record) ? ' match' : ''}`}
                 style={{
                   ...layerStyle(record.layer),
                   top: `${at * rowHeight - offset}px`,
                   height: `${rowHeight}px`,
                 }}
                 role="option"
-                aria-selected={at === current}
+                aria-selected={record.id === playback.cursor.value}
                 aria-posinset={at + 1}
                 aria-setsize={rows.length}
                 title={record.text}
-                onClick={() => playback.select(record.id)}
+                onClick={() => playback.seek(at)}
               >
                 <span class="row-time">{formatTime(record.time)}</span>
                 <span class="row-gap">{gap && <span title="Time folded away">+{gap}</span>}</span>
@@ -112,10 +114,16 @@ export function Rows({ label, row, overlay }: Props): JSX.Element {
             );
           })}
           {overlay?.({ size, rowHeight, offset, first, records })}
-          {timeline.lastInput === 0 && total + 2 * rowHeight < size.height && (
-            <p class="rows-hint" aria-hidden="true" style={{ top: `${total}px` }}>
-              <span>Insert a card, and each step that follows appears here.</span>
+          {playback.filtered && rows.length === 0 && (
+            <p class="rows-hint" aria-hidden="true">
+              <span>Nothing in this run matches.</span>
             </p>
+          )}
+          {!playback.filtered && timeline.lastInput === 0 && total + 2 * rowHeight < size.height && (
+            <div class="rows-hint" aria-hidden="true" style={{ top: `${total}px` }}>
+              {size.height - total > 6 * rowHeight && preview}
+              <span>Insert a card, and each step that follows appears here.</span>
+            </div>
           )}
         </div>
       </div>

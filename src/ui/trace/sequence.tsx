@@ -1,23 +1,23 @@
 import type { JSX } from 'preact';
 import { useRef } from 'preact/hooks';
-import type { TraceRecord } from '../../trace/record.ts';
+import { LAYERS, type TraceRecord } from '../../trace/record.ts';
 import { actorOf, labelOf, layerStyle, troubleOf } from '../components/controls.tsx';
 import { useSize } from '../components/use-size.ts';
-import { Canvas } from '../draw/canvas.tsx';
+import { Canvas, UNIT } from '../draw/canvas.tsx';
 import type { Label, Painter } from '../draw/painter.ts';
 import { mix, type Palette, palette } from '../draw/palette.ts';
 import { rem } from '../state/appearance.ts';
 import { playback, stateAt, timeline } from '../state/store.ts';
+import { OTHERS } from '../state/story.ts';
 import { floorIndex } from '../state/timeline.ts';
 import { type Lane, laneOf, lanesFor, originOf } from './lanes.ts';
+import { Preview } from './preview.tsx';
 import { Rows, type RowWindow } from './rows.tsx';
 
 /** The width of a row's time and gap columns, in rem. */
 const GUTTER = 12.5;
 /** A lane's width, in rem. Below `roomy` its name stands on end; below `least` the chart scrolls sideways. */
 const LANE = { roomy: 4.3, least: 2.1 };
-/** Drawing units to the rem. */
-const UNIT = 14;
 const AHEAD_ALPHA = 0.35;
 
 /** One record, placed. `from` is where its arrow starts: at its cause, or beside it in the caller's lane. */
@@ -77,9 +77,11 @@ function widest(rooms: readonly Room[]): Room {
 function drawLabel(painter: Painter, colors: Palette, mark: Mark, left: number, right: number): void {
   const { record, x, y, from, selected } = mark;
   const trouble = troubleOf(record);
-  const speaks = record.kind === 'log';
-  const name = trouble && record.status ? `${record.name}: ${record.status}` : labelOf(record);
-  const color = colors[trouble ?? (speaks ? 'client' : 'text')];
+  const folded = record.client === OTHERS;
+  const speaks = record.kind === 'log' || folded;
+  const brief = folded ? record.text : labelOf(record);
+  const name = trouble && record.status ? `${record.name}: ${record.status}` : brief;
+  const color = colors[trouble ?? (folded ? 'muted' : speaks ? 'client' : 'text')];
   const label = {
     size: 12.5,
     weight: speaks ? '400' : '600',
@@ -120,14 +122,15 @@ function Chart({
     const row = first + index;
     const cause = timeline.shownCause(record, playback.detail.value);
     const origin = laneOf(lanes, originOf(record, cause));
-    const fromRow = cause && laneOf(lanes, cause) === origin ? floorIndex(playback.rows, cause.id) : row;
+    const causeRow = floorIndex(playback.rows, cause?.id ?? 0);
+    const joined = cause && playback.rows[causeRow] === cause.id && laneOf(lanes, cause) === origin;
     return {
       record,
       x: xOf(laneOf(lanes, record)),
       y: yOf(row),
-      from: { x: xOf(origin), y: yOf(fromRow) },
+      from: { x: xOf(origin), y: yOf(joined ? causeRow : row) },
       alpha: row > playback.row.value ? AHEAD_ALPHA : 1,
-      selected: row === playback.row.value,
+      selected: record.id === playback.cursor.value,
     };
   });
 
@@ -166,7 +169,10 @@ export function Sequence(): JSX.Element {
   const element = useRef<HTMLDivElement>(null);
   const { width } = useSize(element);
   const hearing = stateAt('cs.clients', timeline.lastId)?.map(({ name }) => name) ?? [];
-  const lanes = lanesFor([...new Set([...hearing, ...timeline.clients])]);
+  const clients = [...new Set([...hearing, ...timeline.clients])];
+  const lanes = lanesFor(
+    playback.folding ? [...clients, OTHERS].filter((name) => timeline.storyClients.has(name)) : clients,
+  );
   const narrow = width > 0 && width / rem.value < GUTTER + lanes.length * LANE.roomy;
   return (
     <div
@@ -184,7 +190,12 @@ export function Sequence(): JSX.Element {
           </span>
         ))}
       </div>
-      <Rows label="Sequence" row={spokenRow} overlay={(window) => <Chart lanes={lanes} {...window} />} />
+      <Rows
+        label="Sequence"
+        row={spokenRow}
+        preview={lanes.length === LAYERS.length && hearing.length > 0 && <Preview gutter={GUTTER} />}
+        overlay={(window) => <Chart lanes={lanes} {...window} />}
+      />
     </div>
   );
 }
