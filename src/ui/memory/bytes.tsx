@@ -164,7 +164,7 @@ export function Bytes({ socket, space, chosen }: Props): JSX.Element {
             <p class="empty">
               {sight.seen
                 ? 'This card has no common memory. Its CIS is in attribute memory.'
-                : 'The socket is empty now.'}
+                : (sight.problem ?? 'The socket is empty.')}
             </p>
           )}
         </div>

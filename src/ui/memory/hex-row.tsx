@@ -3,8 +3,8 @@ import { hexDigits } from '../../cis/text.ts';
 import { rem } from '../state/appearance.ts';
 import './hex.css';
 
-/** The width of a row of 16 bytes, in rem. */
-const WIDE = 36;
+/** The least width of a row of 16 bytes, in rem. */
+const WIDE = 33;
 
 export function columnsFor(width: number): 8 | 16 {
   return width >= WIDE * rem.value ? 16 : 8;

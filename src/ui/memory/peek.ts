@@ -1,4 +1,5 @@
 // The worker's side of the memory panel. It looks at a card with no bus cycle, so nothing changes.
+import type { Compiler } from '../../lab/code/code.ts';
 import { duration } from '../../lab/files/values.ts';
 import { Session } from '../../lab/session.ts';
 
@@ -31,7 +32,7 @@ const ATTRIBUTE_REACH = 0x8000;
 /** The latest replay, which serves again while the cursor moves on between two inputs. */
 let past: { readonly of: Session; readonly replay: Session; time: number } | undefined;
 
-function sessionAt(session: Session, time: number): Session {
+function sessionAt(session: Session, time: number, compiler: Compiler | undefined): Session {
   if (past?.of === session && past.time === time) return past.replay;
   const scenario = session.scenario();
   const due = (until: number): number =>
@@ -40,14 +41,15 @@ function sessionAt(session: Session, time: number): Session {
     const { hardware } = past.replay;
     hardware.run(Math.max(0, time - hardware.now));
     past.time = time;
-  } else past = { of: session, replay: Session.replay(scenario, { until: time, trace: 'off' }), time };
+  } else
+    past = { of: session, replay: Session.replay(scenario, { until: time, trace: 'off', compiler }), time };
   return past.replay;
 }
 
-/** Undefined if the socket is empty. */
-export function peek(session: Session, request: PeekRequest): Peeked | undefined {
+/** Undefined if the socket is empty. Replaying a scenario that holds a user's driver takes `compiler`. */
+export function peek(session: Session, request: PeekRequest, compiler?: Compiler): Peeked | undefined {
   const { socket, space, address, stride, count, time } = request;
-  const { hardware } = time === undefined ? session : sessionAt(session, time);
+  const { hardware } = time === undefined ? session : sessionAt(session, time, compiler);
   const card = socket < hardware.sockets ? hardware.card(socket) : undefined;
   if (!card) return undefined;
   const ends = [2 * card.attributeImage().length, ...card.io.functions.map(({ base, size }) => base + size)];

@@ -1,12 +1,15 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { ask } from '../state/machine.ts';
+import { messageOf } from '../state/notices.ts';
 import { present } from '../state/store.ts';
 import type { Peeked, PeekRequest } from './peek.ts';
 
 export interface Sight {
   readonly request: PeekRequest;
   /** Undefined if the socket was empty. */
-  readonly seen: Peeked | undefined;
+  readonly seen?: Peeked;
+  /** Why the machine gave no answer. */
+  readonly problem?: string;
 }
 
 /** The latest answer to a request that keeps changing. One is asked at a time, so none piles up behind a slow replay. */
@@ -19,8 +22,7 @@ export function usePeek(request: PeekRequest): Sight | undefined {
       .then(async () => {
         if (wanted) setSight({ request, seen: await ask((machine) => machine.peek(request)) });
       })
-      // A machine that has stopped says so itself.
-      .catch(() => undefined);
+      .catch((error: unknown) => setSight({ request, problem: messageOf(error) }));
     return () => {
       wanted = false;
     };
