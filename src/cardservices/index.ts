@@ -31,10 +31,10 @@ export interface RunningCardServices {
 }
 
 export function startCardServices(host: Host, ss: SocketServices, trace: Trace): RunningCardServices {
-  const core = new Core(host, ss, trace);
+  const core = new Core(host, trace);
   const power = new PowerManagement(core);
   const dispatch = createDispatch(core, SERVICES as readonly Service[]);
-  core.start();
+  core.start(ss);
   return {
     call(code, handle, pointer, packet) {
       // The specification writes null for an argument that a service ignores.

@@ -70,14 +70,9 @@ export function referencePage(): string {
   const services = [...(SERVICES as readonly Service[])].sort((a, b) =>
     a.name.toLowerCase() < b.name.toLowerCase() ? -1 : 1,
   );
-  const written = services.filter((service) => service.run);
-  const index = services.map(({ name, code, section, summary, run }) =>
-    row(
-      run ? `[${name}](#${name.toLowerCase()})` : name,
-      hex(code),
-      section,
-      run ? summary : 'Not written: answers UNSUPPORTED_SERVICE.',
-    ),
+
+  const index = services.map(({ name, code, section, summary }) =>
+    row(`[${name}](#${name.toLowerCase()})`, hex(code), section, summary),
   );
   const events = Object.entries<EventDeclaration>(EVENTS).map(
     ([name, { code, section, mask, news, answered }]) =>
@@ -91,11 +86,11 @@ export function referencePage(): string {
   );
   return `${[
     '# Services and events',
-    `${written.length} of the ${services.length} services of Card Services 7.0 are written. This page is made from their declarations by \`npm run reference\`, and a test keeps it current. The notes under a service are our rulings where the specification is silent or unclear; [Card Services](card-services.md) has those that apply to all.`,
+    `The ${services.length} services and ${events.length} events of Card Services 7.0. This page is made from their declarations by \`npm run reference\`, and a test keeps it current. The notes under a service are our rulings where the specification is silent or unclear; [Card Services](card-services.md) has those that apply to all.`,
     table(['Service', 'Code', 'Section', 'Does'], index),
     '## Events',
     table(['Event', 'Code', 'Section', 'Mask bit', 'The client hears that'], events),
     '## Services',
-    ...written.map(describeService),
+    ...services.map(describeService),
   ].join('\n\n')}\n`;
 }

@@ -2,6 +2,7 @@
 import { AdjustResourceInfo } from './advanced/adjust-resource-info.ts';
 import { GetClientInfo, GetFirstClient, GetNextClient } from './advanced/client-list.ts';
 import { ReleaseExclusive, RequestExclusive } from './advanced/exclusive.ts';
+import { AddSocketServices, ReplaceSocketServices } from './advanced/handlers.ts';
 import {
   MapLogSocket,
   MapLogWindow,
@@ -22,6 +23,7 @@ import {
   RequestConfiguration,
 } from './resource/configuration-services.ts';
 import { ConfigureFunction } from './resource/configure-function.ts';
+import { ReleaseDMA, RequestDMA } from './resource/dma.ts';
 import { InquireConfiguration } from './resource/inquire-configuration.ts';
 import { ReleaseIO, RequestIO } from './resource/io-services.ts';
 import { ReleaseIRQ, RequestIRQ } from './resource/irq-services.ts';
@@ -34,8 +36,8 @@ import {
   ReleaseWindow,
   RequestWindow,
 } from './resource/window-services.ts';
-import { UNWRITTEN } from './unwritten.ts';
-import { AccessConfigurationRegister, GetConfigurationInfo } from './utilities/configuration-info.ts';
+import { GetConfigurationInfo } from './utilities/configuration-info.ts';
+import { AccessConfigurationRegister } from './utilities/configuration-register.ts';
 import { GetFirstTuple, GetNextTuple, GetTupleData, ValidateCIS } from './utilities/tuples.ts';
 
 export const SERVICES = [
@@ -60,6 +62,8 @@ export const SERVICES = [
   ReleaseIO,
   RequestIRQ,
   ReleaseIRQ,
+  RequestDMA,
+  ReleaseDMA,
   RequestConfiguration,
   ModifyConfiguration,
   ReleaseConfiguration,
@@ -89,5 +93,6 @@ export const SERVICES = [
   ReturnSSEntry,
   VendorSpecific,
 
-  ...UNWRITTEN,
+  AddSocketServices,
+  ReplaceSocketServices,
 ] as const;

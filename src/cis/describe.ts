@@ -3,7 +3,7 @@ import type { CisWalk, RawTuple, Space } from './chain.ts';
 import { DEVICE_TYPE } from './codes.ts';
 import { type DecodedTuple, decodeChains, firstWhole, ofKind, ownTuples } from './decode.ts';
 import { type ConfigEntry, configEntries } from './entries.ts';
-import { parseHexBytes } from './text.ts';
+import { littleEndian, parseHexBytes } from './text.ts';
 import type { FieldsOf } from './tuples/kinds.ts';
 import { type Device, INVALID_SIZE_UNIT } from './tuples/memory.ts';
 
@@ -47,7 +47,18 @@ export interface ConfigRegisters {
   readonly customInterfaces: readonly (number | undefined)[];
 }
 
+export interface CardBusDescription {
+  /** Where the status registers are, in the format of the CIS pointer. */
+  readonly statusPointer: number;
+  readonly bars: readonly FieldsOf<'BAR'>[];
+  readonly entries: readonly ConfigEntry[];
+}
+
 export interface FunctionDescription {
+  /** Present if it has CISTPL_CONFIG_CB. */
+  readonly cardBus?: CardBusDescription;
+  /** Its own, or else the card's. */
+  readonly manfid?: CisDescription['manfid'];
   /** A `FUNCID`. */
   readonly funcid?: number;
   /** Bit 0: configure at power-on self test. Bit 1: has an expansion ROM. */
@@ -156,6 +167,23 @@ function configOf(tuples: readonly DecodedTuple[]): ConfigRegisters | undefined 
   return undefined;
 }
 
+function manfidOf(tuples: readonly DecodedTuple[]): CisDescription['manfid'] {
+  const manfid = firstWhole(tuples, 'MANFID');
+  return manfid && { manufacturer: manfid.manufacturer, card: manfid.card };
+}
+
+function cardBusOf(tuples: readonly DecodedTuple[]): CardBusDescription | undefined {
+  const [config] = ofKind(tuples, 'CONFIG_CB');
+  const bars = ofKind(tuples, 'BAR').flatMap((tuple) => firstWhole([tuple], 'BAR') ?? []);
+  return (
+    config && {
+      statusPointer: littleEndian(config.raw.body.subarray(2, 6)),
+      bars,
+      entries: configEntries(tuples, 'CFTABLE_ENTRY_CB'),
+    }
+  );
+}
+
 function describeFunction(
   global: readonly DecodedTuple[],
   own: readonly DecodedTuple[],
@@ -170,6 +198,8 @@ function describeFunction(
     sysinit: id?.raw.body[1],
     lanNodeId: lan && Uint8Array.from(parseHexBytes(lan.nodeId)),
     config: configOf(tuples),
+    cardBus: cardBusOf(tuples),
+    manfid: manfidOf(tuples),
     entries: ownEntries.length > 0 || configOf(own) ? ownEntries : configEntries(global),
     regions: [...regionsOf(global), ...regionsOf(own)],
     partitions: [...partitionsOf(global), ...partitionsOf(own)],
@@ -181,11 +211,11 @@ export function describeCis(walk: CisWalk): CisDescription {
   const all = decodeChains(walk).flatMap((chain) => chain.tuples);
   const global = ownTuples(walk, undefined);
   const product = firstWhole(all, 'VERS_1');
-  const manfid = firstWhole(all, 'MANFID');
+
   return {
     strings: product?.strings.slice(0, 4) ?? [],
     version: product && { major: product.major, minor: product.minor },
-    manfid: manfid && { manufacturer: manfid.manufacturer, card: manfid.card },
+    manfid: manfidOf(all),
     firstDeviceType: devicesIn(all, 'common')[0]?.type,
     regions: regionsOf(global),
     partitions: partitionsOf(global),

@@ -35,6 +35,10 @@ export interface EntryFields {
   /** A window without `hostAddress` may lie anywhere. */
   readonly memory?: readonly MemoryWindow[];
   readonly misc?: Misc;
+  /** CardBus only. Bit n of each mask stands for BAR n; `features` is TPCE_CBMI without its continuation bits. */
+  readonly ioBars?: number;
+  readonly memoryBars?: number;
+  readonly features?: number;
 }
 
 export type FieldGroup = keyof EntryFields;
@@ -53,18 +57,32 @@ export interface ConfigEntry {
   readonly defaultEntry?: ConfigEntry;
 }
 
-type EntryTuple = TupleOf<'CFTABLE_ENTRY'>;
+type EntryTuple = TupleOf<'CFTABLE_ENTRY'> | TupleOf<'CFTABLE_ENTRY_CB'>;
 
 function withoutUndefined<T extends object>(fields: T): T {
   return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as T;
 }
 
-function irqBytes({ raw, tree }: EntryTuple): Uint8Array {
-  const { start = 2, end = 2 } = tree.find((node) => node.path[0] === 'irq') ?? {};
+function bytesOf({ raw, tree }: EntryTuple, name: string): Uint8Array {
+  const { start = 2, end = 2 } = tree.find((node) => node.path[0] === name) ?? {};
   return raw.body.slice(start - 2, end - 2);
 }
 
 export function writtenFields(tuple: EntryTuple): EntryFields {
+  if (tuple.kind === 'CFTABLE_ENTRY_CB') {
+    const { vcc, vpp1, vpp2 = vpp1, irq, ioBars, memoryBars, misc } = tuple.fields;
+    const [first = 0, second = 0] = bytesOf(tuple, 'misc');
+    const features = misc && (first | (second << 8)) & 0x7f7f;
+    return withoutUndefined({
+      vcc,
+      vpp1,
+      vpp2,
+      irq: irq && { ...irq, bytes: bytesOf(tuple, 'irq') },
+      ioBars,
+      memoryBars,
+      features,
+    });
+  }
   const { vcc, vpp1, vpp2, timing, io, irq, memory, memoryForm, misc } = tuple.fields;
   return withoutUndefined({
     interface: tuple.fields.interface,
@@ -79,7 +97,7 @@ export function writtenFields(tuple: EntryTuple): EntryFields {
       listed: io.ranges !== undefined,
       ranges: io.ranges ?? [{ base: 0, length: 2 ** io.lines }],
     },
-    irq: irq && { ...irq, bytes: irqBytes(tuple) },
+    irq: irq && { ...irq, bytes: bytesOf(tuple, 'irq') },
     memory:
       memoryForm === MEMORY_FORM.lengthAndAddress
         ? memory?.map((window) => ({ ...window, hostAddress: window.cardAddress }))
@@ -97,12 +115,16 @@ function resolve(written: EntryFields, defaults: EntryFields): EntryFields {
   return resolved;
 }
 
-export function configEntries(tuples: readonly DecodedTuple[]): ConfigEntry[] {
+export function configEntries(
+  tuples: readonly DecodedTuple[],
+  kind: EntryTuple['kind'] = 'CFTABLE_ENTRY',
+): ConfigEntry[] {
   const entries: ConfigEntry[] = [];
   let latestDefault: ConfigEntry | undefined;
   for (const tuple of tuples) {
     if (tuple.kind === 'CONFIG') latestDefault = undefined;
-    if (tuple.kind !== 'CFTABLE_ENTRY' || tuple.fields.index === undefined) continue;
+    if (tuple.kind !== 'CFTABLE_ENTRY' && tuple.kind !== 'CFTABLE_ENTRY_CB') continue;
+    if (tuple.kind !== kind || tuple.fields.index === undefined) continue;
     const isDefault = tuple.fields.default ?? false;
     // A new default replaces the old one and takes nothing from it.
     const defaultEntry = isDefault ? undefined : latestDefault;

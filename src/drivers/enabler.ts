@@ -33,7 +33,7 @@ export const enabler: Driver = {
         const { configuration } = entry;
         const index = configuration?.selected.interface?.option.index;
         // Index 0 is the memory interface that the card has already.
-        if (!index) continue;
+        if (index === 0) continue;
         const result = cs.ConfigureFunction({ handle, ...where, configuration, routine });
         if (!result.ok) {
           refusals.add(result.reason);
@@ -44,7 +44,7 @@ export const enabler: Driver = {
         const ports = io?.ranges.map(({ base, size }) => `, ports ${hexRange(base, size)}`).join('') ?? '';
         const interrupt = irq ? (routine ? ", the card's IRQ" : `, IRQ ${irq.assignedIrq}`) : '';
         log(
-          `Enabled function ${where.function} with entry ${hex(index)}: ${formatVolts(power?.vcc ?? 0)}${ports}${interrupt}.`,
+          `Enabled function ${where.function} ${index === undefined ? 'of the CardBus card' : `with entry ${hex(index)}`}: ${formatVolts(power?.vcc ?? 0)}${ports}${interrupt}.`,
           socket,
         );
         return;

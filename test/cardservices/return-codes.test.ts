@@ -16,7 +16,7 @@ function illegalLength({ lengths }) {
 
 describe.each(SERVICES)('$name', (service) => {
   const own = Object.assign({}, ...files.map((cases) => cases[service.name]));
-  const generic = service.run ? 'BAD_ARG_LENGTH' : 'UNSUPPORTED_SERVICE';
+  const generic = 'BAD_ARG_LENGTH';
 
   it('has a case or a reason for each code of its section', () => {
     const missing = service.returns.filter(
@@ -34,7 +34,7 @@ describe.each(SERVICES)('$name', (service) => {
 
   for (const [status, prepare] of Object.entries(own)) {
     it(`gives ${status} with a reason, and changes nothing`, () => {
-      const bench = rig();
+      const bench = rig(prepare.machine);
       const call = prepare(bench);
       bench.machine.run(0);
       const before = everything(bench.machine);

@@ -1,4 +1,6 @@
 // Steps that many tests take with the stock modem, whose registers are at 200h.
+import { createHandler } from '../../src/socketservices/create-handler.ts';
+import { NO_EXTRAS } from '../../src/socketservices/handler.ts';
 import { ok } from './support.ts';
 
 export const COM2 = { basePort1: 0x2f8, numPorts1: 8, ioAddrLines: 10 };
@@ -34,4 +36,39 @@ export const enable = ({ cs, handle }, where = {}, routine = undefined) =>
 
 export function removeHostMemory(cs) {
   ok(cs.AdjustResourceInfo({ action: 'remove', resource: 'memory', memory: { base: 0, size: 0x1000000 } }));
+}
+
+/** Any 8-bit channel, asked for on INPACK#. */
+export const DMA = { desiredChannels: 0xffff, attributes: { signal: 3 } };
+
+/** A handler for an imaginary adapter with one socket that is always empty. */
+export function oneSocketHandler(activeHigh) {
+  const settings = {
+    scIntMask: 0,
+    vcc: 0,
+    vpp1: 0,
+    vpp2: 0,
+    state: 0,
+    ctlInd: 0,
+    ireqRouting: 0,
+    ifType: 1,
+    ...NO_EXTRAS,
+  };
+  const socket = {
+    info: {
+      scIntCaps: 0x80,
+      scRptCaps: 0x80,
+      ctlIndCaps: 0,
+      sktCaps: 1,
+      activeHigh,
+      activeLow: 0,
+      dmaChannels: 0,
+      customInterfaces: [],
+    },
+    settings,
+    set: (to) => Object.assign(settings, to),
+    status: () => ({ cardState: 0, socketState: 0, ctlInd: 0, ireqRouting: 0, ifType: 1, sensedVcc: 50 }),
+  };
+  const info = { adpCaps: 0, activeHigh, activeLow: 0, power: [{ level: 0, validSignals: 0xe0 }] };
+  return createHandler('test', [{ info, sockets: [socket], windows: [], settings: {}, set() {} }], undefined);
 }

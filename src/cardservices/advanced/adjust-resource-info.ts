@@ -6,6 +6,7 @@ import { LAST_DEFAULT_PORT } from '../core/resources.ts';
 import { type Call, defineService, type Outputs, SUPPORTED } from '../core/service.ts';
 import { choice, code, flags, type Inputs, readUint, text, uint } from '../packet/field.ts';
 import { variant } from '../packet/layout.ts';
+import { FIRST_WIDE_CHANNEL } from '../resource/dma.ts';
 
 const RESOURCES = ['memory', 'io', 'irq', 'dma', 'socketName'] as const;
 const SHORT_IO = 7;
@@ -145,10 +146,10 @@ function kindOf({ resources }: Core, { args }: Request): Kind {
   }
   if (io) {
     return {
-      ...common(io, () => checkRange(io, 1, 0x10000)),
+      ...common(io, () => checkRange(io, 1, args.shortIo ? 0x10000 : 2 ** 32)),
       pool: resources.io,
       range: { ...io, lines: io.ioAddrLines },
-      most: args.shortIo ? 0x80 : 0x10000,
+      most: args.shortIo ? 0x80 : 2 ** 31,
       report: (found) => ({
         [args.shortIo ? 'shortIo' : 'io']: {
           ...found,
@@ -176,11 +177,15 @@ function kindOf({ resources }: Core, { args }: Request): Kind {
     pool: resources.dma,
     range: { base: dma.channel & 0x0f, size: 1 },
     most: 1,
-    // A PC's first controller moves bytes and its second words.
+
     report: (found) => ({
       dma: {
         channel: found.base,
-        attributes: { ...lineState(found), bits8: found.base < 4, bits16: found.base >= 4 },
+        attributes: {
+          ...lineState(found),
+          bits8: found.base < FIRST_WIDE_CHANNEL,
+          bits16: found.base >= FIRST_WIDE_CHANNEL,
+        },
       },
     }),
   };
@@ -232,7 +237,7 @@ function adjustName(
   const { names } = core.part(SocketNames);
   if (args.action === 'first' || args.action === 'next') {
     const next = args.action === 'first' ? 0 : socket + 1;
-    if (next >= core.sockets.length) throw new Refusal('NO_MORE_ITEMS', 'there are no more sockets');
+    if (next >= core.socketCount) throw new Refusal('NO_MORE_ITEMS', 'there are no more sockets');
     const found = names.get(next) ?? { name: '', nameCode: 0 };
     say(`Socket ${next} ${found.name ? `is called "${found.name}"` : 'has no name'}.`);
     return { socketName: { socket: next, ...found } };

@@ -1,4 +1,5 @@
 /** For clients that go round Card Services to the hardware below it (3.3.5). */
+
 import { type SocketServicesEntry, socketServicesEntry } from '../../socketservices/dispatch.ts';
 import { eachFunction } from '../../socketservices/functions.ts';
 import type { SocketServices } from '../../socketservices/handler.ts';
@@ -9,9 +10,10 @@ import type { Socket } from '../core/socket.ts';
 import { uint } from '../packet/field.ts';
 import { IoWindows } from '../resource/io-windows.ts';
 import { MemoryWindows } from '../resource/memory-windows.ts';
+import { checkProcessorMode } from './handlers.ts';
 
-function socketsOf(core: Core, adapter: number): Socket[] {
-  const sockets = core.sockets.filter(({ at }) => at.adapter === adapter);
+function socketsOf(core: Core, adapter: number): readonly Socket[] {
+  const sockets = core.adapters.all.find(({ number }) => number === adapter)?.sockets ?? [];
   if (sockets.length === 0) throw new Refusal('BAD_ADAPTER', `there is no adapter ${adapter}`);
   return sockets;
 }
@@ -90,8 +92,6 @@ export const MapPhyWindow = defineService({
   },
 });
 
-const LAST_PROCESSOR_MODE = 3;
-
 /** A call through the entry counts as a call into Card Services, so neither can interrupt the other (5.57). */
 function guardedEntry(core: Core): SocketServicesEntry {
   return socketServicesEntry(
@@ -117,8 +117,7 @@ export const ReturnSSEntry = defineService({
     'Attributes is the processor mode, 0 to 3. The entry is an object with a method for each function.',
   ],
   run(core, { args }) {
-    if (args.attributes > LAST_PROCESSOR_MODE)
-      throw new Refusal('UNSUPPORTED_MODE', `there is no processor mode ${args.attributes}`);
+    checkProcessorMode(args.attributes);
     return { pointer: guardedEntry(core) };
   },
 });

@@ -1,18 +1,23 @@
 /** Areas of card memory that clients have opened, and the regions that they lie in. */
+
 import type { Space } from '../../cis/chain.ts';
 import { CARD_SPACE } from '../../socketservices/handler.ts';
 import { Refusal } from '../../socketservices/status.ts';
 import { formatSize, hex, hexRange } from '../../trace/format.ts';
+import { type BarRef, barName } from '../cardbus/card.ts';
 import { carefully } from '../core/aperture.ts';
 import type { InsertedCard, Region } from '../core/card.ts';
 import { HandleTable } from '../core/handles.ts';
 import type { Holding } from '../core/holdings.ts';
+import type { Slot } from '../core/socket.ts';
 
 /** A card address, from which a client's offsets count. */
 export interface Place {
   readonly card: InsertedCard;
   readonly space: Space;
   readonly offset: number;
+  /** On a CardBus card: the base address register that it counts from. */
+  readonly at?: BarRef;
 }
 
 export interface Area extends Place {
@@ -30,9 +35,37 @@ export class Areas extends HandleTable<Area> {
 export const spaceOf = (attributes: { readonly attributeMemory: boolean }): Space =>
   attributes.attributeMemory ? 'attribute' : 'common';
 
-export function regionsIn(card: InsertedCard, space: Space): Region[] {
+/** The attribute bits that name a CardBus card's memory. */
+export const BAR_ATTRIBUTES = { caching: { at: 3, bits: 2 }, bar: { at: 13, bits: 3 } } as const;
+
+/** The space that a packet's attributes name: attribute or common memory, or one BAR of a CardBus function. */
+export function spaceAt(
+  card: InsertedCard,
+  slot: Slot,
+  attributes: { readonly attributeMemory: boolean; readonly bar: number },
+): Omit<Place, 'offset'> {
+  if (!card.cardBus) return { card, space: spaceOf(attributes) };
+  const at = { function: slot.function, bar: attributes.bar };
   card.learn();
-  return card.regions.filter((region) => region.space === space).sort((a, b) => a.offset - b.offset);
+  if (
+    attributes.attributeMemory ||
+    !card.cardBus.barsOf(at.function).some(({ bar, io }) => bar === at.bar && !io)
+  ) {
+    throw new Refusal(
+      'BAD_OFFSET',
+      `${slot.label} has no ${attributes.attributeMemory ? 'attribute memory' : `memory behind ${barName(at)}`}`,
+    );
+  }
+  return { card, space: 'common', at };
+}
+
+/** On a CardBus card, `at` picks a function, and perhaps one of its BARs. */
+export function regionsIn(card: InsertedCard, space: Space, at?: Partial<BarRef>): Region[] {
+  card.learn();
+  const inPlace = ({ at: own }: Region): boolean =>
+    !own || (own.function === (at?.function ?? 0) && own.bar === (at?.bar ?? own.bar));
+  const order = (a: Region, b: Region): number => (a.at?.bar ?? 0) - (b.at?.bar ?? 0) || a.offset - b.offset;
+  return card.regions.filter((region) => region.space === space && inPlace(region)).sort(order);
 }
 
 /** A CIS counts an attribute device's bytes, and they lie at every other address. */
@@ -55,9 +88,10 @@ export function bareSpace(space: Space): Region {
   };
 }
 
-export function regionAt({ card, space, offset }: Place): Region {
-  const regions = regionsIn(card, space);
-  if (regions.length === 0) regions.push(bareSpace(space));
+export function regionAt({ card, space, offset, at }: Place): Region {
+  const regions = regionsIn(card, space, at);
+  if (regions.length === 0)
+    regions.push({ ...bareSpace(space), ...(at && { at, size: card.cardBus?.bar(at).size ?? 0 }) });
   const region = regions.findLast((each) => offset >= each.offset && offset < endOf(each));
   if (region) return region;
   const ranges = regions.map((each) => hexRange(each.offset, endOf(each) - each.offset)).join(', ');

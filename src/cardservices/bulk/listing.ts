@@ -3,7 +3,7 @@ import type { Space } from '../../cis/chain.ts';
 import { Refusal } from '../../socketservices/status.ts';
 import type { Region } from '../core/card.ts';
 import { code, flags, type Inputs, socketAndFunction, speed, uint, type Values } from '../packet/field.ts';
-import { spaceOf } from './areas.ts';
+import { BAR_ATTRIBUTES, spaceOf } from './areas.ts';
 
 /** What an MTD can do, in RegisterMTD and in both lists. */
 export const MTD_ABILITIES = {
@@ -24,7 +24,7 @@ const TUPLE_MASK = {
 
 export const LISTING = {
   ...socketAndFunction(),
-  attributes: flags(2, 2, 'inout', { attributeMemory: 0, virtual: 8, ...MTD_ABILITIES }),
+  attributes: flags(2, 2, 'inout', { attributeMemory: 0, virtual: 8, ...MTD_ABILITIES, ...BAR_ATTRIBUTES }),
   tupleMask: flags(4, 1, 'out', TUPLE_MASK),
   accessSpeed: speed(5, 'out'),
   flags: code(6, 2, 'inout'),
@@ -75,7 +75,7 @@ export function describeDevices(
   region: Region,
   fromTuples: Partial<Listing['tupleMask']>,
 ): Inputs<typeof LISTING> {
-  const { space, virtual, mtd, declared } = region;
+  const { space, virtual, mtd, declared, at, caching } = region;
   return {
     attributes: {
       attributeMemory: space === 'attribute',
@@ -83,6 +83,8 @@ export function describeDevices(
       writeErase: mtd?.writeErase,
       verify: mtd?.verify ?? true,
       erase: mtd?.erase,
+      bar: at?.bar,
+      caching,
     },
     tupleMask: {
       accessSpeed: Boolean(declared?.speedNs),

@@ -1,10 +1,10 @@
-/** The Media Access Table for adapters that map cards into host memory, for the length of one MTD_REQUEST. */
-import type { Host } from '../../emulator/host.ts';
+/** The Media Access Table, over a window, an adapter's registers or a BAR, for the length of one MTD_REQUEST. */
+
 import { CARD_SPACE } from '../../socketservices/handler.ts';
 import { Refusal } from '../../socketservices/status.ts';
 import { hex } from '../../trace/format.ts';
-import { type Access, Aperture } from '../core/aperture.ts';
-import type { InsertedCard } from '../core/card.ts';
+import { type Access, type Aperture, type MemoryCycles, openAperture } from '../core/aperture.ts';
+import type { InsertedCard, Region } from '../core/card.ts';
 import type { Core } from '../core/core.ts';
 import type { MediaAccess, MediaAccessTable } from './media-access-table.ts';
 import { accessFor, Helpers } from './mtd-helpers.ts';
@@ -12,12 +12,12 @@ import { accessFor, Helpers } from './mtd-helpers.ts';
 const WINDOW_SIZE = 0x10000;
 const NOWHERE = -1;
 
-export class WindowedMediaAccess implements MediaAccessTable {
+export class MediaAccessRoutines implements MediaAccessTable {
   readonly MATData = { address: 0, remaining: 0, autoIncrement: true };
   readonly MTDHelperEntry: Helpers;
   /** The first thing that went wrong. From then on reads give FFh and writes go nowhere. */
   failure: Refusal | undefined = undefined;
-  private readonly host: Host;
+  private cycles: MemoryCycles;
   private aperture: Aperture | undefined = undefined;
   private access: Access | undefined = undefined;
   private viewBase = 0;
@@ -28,9 +28,10 @@ export class WindowedMediaAccess implements MediaAccessTable {
   constructor(
     private readonly core: Core,
     private readonly card: InsertedCard,
+    private readonly region: Region,
     private readonly failed: 'READ_FAILURE' | 'WRITE_FAILURE',
   ) {
-    this.host = core.host;
+    this.cycles = core.host;
     this.MTDHelperEntry = new Helpers(core, card);
   }
 
@@ -144,7 +145,10 @@ export class WindowedMediaAccess implements MediaAccessTable {
   private map(address: number, wanted: MediaAccess): number {
     this.access = accessFor(wanted);
     try {
-      this.aperture ??= new Aperture(this.core, this.card, WINDOW_SIZE);
+      const { at } = this.region;
+      this.aperture ??=
+        (at && this.card.cardBus?.aperture(at)) ?? openAperture(this.core, this.card, WINDOW_SIZE);
+      this.cycles = this.aperture.cycles;
       this.viewBase = this.aperture.base;
       this.hostAddress = this.aperture.reach(this.access, address);
       return this.aperture.base + this.aperture.size - this.hostAddress;
@@ -188,22 +192,22 @@ export class WindowedMediaAccess implements MediaAccessTable {
 
   private read8(autoIncrement: boolean): number {
     const at = this.next(1, autoIncrement);
-    return at === NOWHERE ? 0xff : this.host.read8(at);
+    return at === NOWHERE ? 0xff : this.cycles.read8(at);
   }
 
   private read16(autoIncrement: boolean): number {
     const at = this.next(2, autoIncrement);
-    return at === NOWHERE ? 0xffff : this.host.read16(at);
+    return at === NOWHERE ? 0xffff : this.cycles.read16(at);
   }
 
   private write8(value: number, autoIncrement: boolean): void {
     const at = this.next(1, autoIncrement);
-    if (at !== NOWHERE) this.host.write8(at, value);
+    if (at !== NOWHERE) this.cycles.write8(at, value);
   }
 
   private write16(value: number, autoIncrement: boolean): void {
     const at = this.next(2, autoIncrement);
-    if (at !== NOWHERE) this.host.write16(at, value);
+    if (at !== NOWHERE) this.cycles.write16(at, value);
   }
 
   /** How many bytes of a block to transfer. */

@@ -1,10 +1,12 @@
 /** Open, close, read, write and copy (3.3.3). */
+
 import { Refusal } from '../../socketservices/status.ts';
 import { formatSize, hex } from '../../trace/format.ts';
+import { barName } from '../cardbus/card.ts';
 import type { Region } from '../core/card.ts';
 import { defineService } from '../core/service.ts';
 import { code, flags, socketAndFunction, uint } from '../packet/field.ts';
-import { type Area, Areas, regionAt, spaceOf } from './areas.ts';
+import { type Area, Areas, BAR_ATTRIBUTES, regionAt, spaceAt } from './areas.ts';
 import { Transfer, type WriteOptions } from './transfer.ts';
 
 const WRITE_ATTRIBUTES = { disableErase: 2, verify: 3 } as const;
@@ -39,13 +41,14 @@ export const OpenMemory = defineService({
   handle: { in: 'client', out: 'memory' },
   packet: {
     ...socketAndFunction(),
-    attributes: flags(2, 2, 'in', { attributeMemory: 0, exclusive: 1 }),
+    attributes: flags(2, 2, 'in', { attributeMemory: 0, exclusive: 1, ...BAR_ATTRIBUTES }),
     offset: code(4, 4, 'in'),
   },
   returns: ['BAD_ARG_LENGTH', 'BAD_HANDLE', 'BAD_OFFSET', 'BAD_SOCKET', 'NO_CARD', 'IN_USE'],
   rulings: [
     'An area may start anywhere in a region, and runs to its end. A space with no regions, as on a card with no CIS, opens as far as 64 MB.',
     "A CIS counts an attribute device's bytes, so an area there reaches twice as many addresses.",
+    'On a CardBus card, attribute memory or a BAR that holds no memory is BAD_OFFSET.',
     'Asking for exclusive use of an offset that another client has open is IN_USE too.',
   ],
   run(core, { args, handle, say }) {
@@ -53,10 +56,10 @@ export const OpenMemory = defineService({
     const { card, slot } = core.functionAt(args);
     card.checkOpenTo(client);
     const { exclusive } = args.attributes;
-    const place = { card, space: spaceOf(args.attributes), offset: args.offset };
+    const place = { ...spaceAt(card, slot, args.attributes), offset: args.offset };
     const region = regionAt(place);
     const areas = core.part(Areas);
-    const what = `${place.space} memory from ${hex(place.offset)}`;
+    const what = `${place.at ? barName(place.at) : `${place.space} memory`} from ${hex(place.offset)}`;
     const rival = areas
       .all()
       .find(
@@ -64,6 +67,8 @@ export const OpenMemory = defineService({
           area.card === card &&
           area.space === place.space &&
           area.offset === place.offset &&
+          area.at?.function === place.at?.function &&
+          area.at?.bar === place.at?.bar &&
           area.holding.client !== client &&
           (exclusive || area.exclusive),
       );
@@ -185,7 +190,7 @@ export const CopyMemory = defineService({
   rulings: [
     RANGE_RULING,
     MTD_RULING,
-    "The MTD gets a copy request whose buffer holds the source. In a virtual region, or where the two overlap, it gets reads and then writes, so an overlapping copy behaves like C's memmove.",
+    "The MTD gets a copy request whose buffer holds the source. On an adapter with no memory windows, in a virtual region, or where the two overlap, it gets reads and then writes, so an overlapping copy behaves like C's memmove.",
   ],
   run(core, { args: { sourceOffset, destOffset, count, attributes }, handle, say }) {
     const area = core.part(Areas).get(handle);

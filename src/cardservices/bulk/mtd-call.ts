@@ -1,12 +1,14 @@
 /** One call of an MTD: the packet going in, and the meaning of what comes back (3.6.2). */
+
 import { IF, SBM } from '../../socketservices/handler.ts';
 import { Refusal, Status, statusName } from '../../socketservices/status.ts';
 import { formatSize, hex } from '../../trace/format.ts';
 import type { InsertedCard, Region } from '../core/card.ts';
 import type { Core } from '../core/core.ts';
+import type { Slot } from '../core/socket.ts';
 import { describePacket, writePacket } from '../packet/layout.ts';
 import { serveByDefault } from './default-mtd.ts';
-import { WindowedMediaAccess } from './media-access.ts';
+import { MediaAccessRoutines } from './media-access.ts';
 import { transferBytes } from './media-access-table.ts';
 import {
   MTD_REQUEST,
@@ -62,12 +64,14 @@ function checkSocket(core: Core, { card, region }: Job, writing: boolean): void 
   }
 }
 
+const slotOf = ({ card, region }: Job): Slot => card.slots[region.at?.function ?? 0] ?? card.socket.first;
+
 function packetFor(job: Job, continuation: Continuation): Uint8Array {
   const { command } = job;
   const packet = new Uint8Array(MTD_REQUEST_LENGTH);
   writePacket(MTD_REQUEST, packet, {
     length: MTD_REQUEST_LENGTH + MAT_LENGTH,
-    socket: job.card.socket.number,
+    socket: slotOf(job).word,
     srcCardOffset: job.source,
     destCardOffset: job.dest,
     transferLength: command === 'erase' ? Math.log2(job.size) : job.size,
@@ -92,8 +96,8 @@ function interpret(name: string, job: Job, status: number, packet: Uint8Array): 
   throw new Refusal(result ?? 'GENERAL_FAILURE', `${name} cannot ${describeJob(job)}: ${reason}`);
 }
 
-function ask(core: Core, job: Job, continuation: Continuation, mat: WindowedMediaAccess): Retry | undefined {
-  const { card, region, mtd, command, buffer } = job;
+function ask(core: Core, job: Job, continuation: Continuation, mat: MediaAccessRoutines): Retry | undefined {
+  const { region, mtd, command, buffer } = job;
   const continued = continuation.readyContinued || continuation.timeoutContinued;
   // The standard passes a window onto the source. A buffer cannot be one, so it is filled through one.
   if (command === 'copy' && !continued)
@@ -105,7 +109,7 @@ function ask(core: Core, job: Job, continuation: Continuation, mat: WindowedMedi
   const mtdRequest = packetFor(job, continuation);
   const status = core.notifier.tell(mtd.client, {
     name: 'MTD_REQUEST',
-    slot: card.socket.first,
+    slot: slotOf(job),
     news: `it is to ${continued ? 'go on and ' : ''}${describeJob(job)}`,
     detail: 'calls',
     fields: core.trace.on ? describePacket(MTD_REQUEST, mtdRequest, 'in') : undefined,
@@ -121,7 +125,12 @@ export function callMtd(core: Core, job: Job, continuation: Continuation): Retry
   const { command } = job;
   if (!continuation.readyContinued && !continuation.timeoutContinued)
     checkSocket(core, job, command !== 'read');
-  const mat = new WindowedMediaAccess(core, job.card, command === 'read' ? 'READ_FAILURE' : 'WRITE_FAILURE');
+  const mat = new MediaAccessRoutines(
+    core,
+    job.card,
+    job.region,
+    command === 'read' ? 'READ_FAILURE' : 'WRITE_FAILURE',
+  );
   let outcome: Retry | Refusal | undefined;
   try {
     outcome = ask(core, job, continuation, mat);

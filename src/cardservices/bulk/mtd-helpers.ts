@@ -6,7 +6,7 @@ import { Refusal, type Result } from '../../socketservices/status.ts';
 import { breach } from '../../trace/findings.ts';
 import { formatDuration, formatSize, formatVolts, hex } from '../../trace/format.ts';
 import type { Draft } from '../../trace/record.ts';
-import { type Access, Aperture } from '../core/aperture.ts';
+import { type Access, WindowAperture } from '../core/aperture.ts';
 import type { InsertedCard } from '../core/card.ts';
 import type { Core } from '../core/core.ts';
 import { HandleTable } from '../core/handles.ts';
@@ -54,7 +54,7 @@ export class BorrowedVpp {
 }
 
 export class Helpers implements MtdHelpers {
-  private readonly windows = new HandleTable<Aperture>('mtdWindow');
+  private readonly windows = new HandleTable<WindowAperture>('mtdWindow');
   private open = true;
 
   constructor(
@@ -80,7 +80,7 @@ export class Helpers implements MtdHelpers {
           `a window has up to ${LARGEST_WINDOW / UNIT} units of 4 KB, not ${args.size}`,
         );
       }
-      const window = new Aperture(
+      const window = new WindowAperture(
         this.core,
         this.card,
         wanted ? 2 ** Math.ceil(Math.log2(wanted)) : LARGEST_WINDOW,

@@ -78,6 +78,7 @@ function declaredPartitions(core: Core, card: InsertedCard): readonly Declared[]
 
 /** Reading the common memory of an I/O card may disturb it, so only memory is searched. */
 function searchable(card: InsertedCard, hasCis: boolean): Region[] {
+  if (card.cardBus) return [];
   const regions = regionsIn(card, 'common');
   if (regions.length === 0 && !hasCis) return [bareSpace('common')];
   return regions.filter(({ type, virtual, mtd }) => type !== 'function-specific' && (!virtual || mtd));

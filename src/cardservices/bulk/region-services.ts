@@ -1,20 +1,22 @@
 /** Regions, and the MTDs that serve them (3.6.1, 3.6.8). */
+
 import { Refusal } from '../../socketservices/status.ts';
 import { formatSize, hex, hexRange } from '../../trace/format.ts';
+import { barName } from '../cardbus/card.ts';
 import type { InsertedCard, Region } from '../core/card.ts';
 import type { Client } from '../core/clients.ts';
 import type { Core, Part } from '../core/core.ts';
 import { type Call, defineService, type Outputs } from '../core/service.ts';
 import { code, flags, socketAndFunction, speed, uint } from '../packet/field.ts';
 import { MemoryWindows } from '../resource/memory-windows.ts';
-import { regionsIn, spaceOf } from './areas.ts';
+import { BAR_ATTRIBUTES, regionsIn, spaceAt } from './areas.ts';
 import { describeDevices, LISTING, LISTING_RULING, MTD_ABILITIES, step } from './listing.ts';
 
 const REGION = { ...LISTING, regionSize: uint(20, 4, 'out') };
 const ADDRESSES = 2 ** 32;
 
-function describeRegion({ size, type, space, offset, virtual }: Region): string {
-  return `${formatSize(size)} of ${virtual ? 'virtual ' : ''}${type === 'unknown' ? 'memory' : type} at ${hex(offset)} of ${space} memory`;
+function describeRegion({ size, type, space, offset, virtual, at }: Region): string {
+  return `${formatSize(size)} of ${virtual ? 'virtual ' : ''}${type === 'unknown' ? 'memory' : type} at ${hex(offset)} of ${at ? barName(at) : `${space} memory`}`;
 }
 
 function listRegions(
@@ -23,7 +25,9 @@ function listRegions(
   next: boolean,
 ): Outputs<typeof REGION, unknown> {
   const { card } = core.functionAt(args);
-  const { item: region, cursor } = step('region', args, next, (space) => regionsIn(card, space));
+  const { item: region, cursor } = step('region', args, next, (space) =>
+    regionsIn(card, space, { function: args.function }),
+  );
   const declared = region.declared !== undefined;
   say(`Found ${describeRegion(region)}, served by ${region.mtd?.client.name ?? 'the default MTD'}.`);
   return {
@@ -90,7 +94,7 @@ export const RegisterMTD = defineService({
   handle: { in: 'client' },
   packet: {
     ...socketAndFunction(),
-    attributes: flags(2, 2, 'in', { attributeMemory: 0, deregister: 1, ...MTD_ABILITIES }),
+    attributes: flags(2, 2, 'in', { attributeMemory: 0, deregister: 1, ...MTD_ABILITIES, ...BAR_ATTRIBUTES }),
     offset: code(4, 4, 'in'),
     mediaId: code(8, 2, 'in'),
   },
@@ -102,10 +106,10 @@ export const RegisterMTD = defineService({
   run(core, { args, handle, say }) {
     const client = core.clients.get(handle);
     if (client.type !== 'mtd') throw new Refusal('BAD_HANDLE', `${client.name} did not register as an MTD`);
-    const { card } = core.functionAt(args);
+    const { card, slot } = core.functionAt(args);
     const { deregister, writeErase, verify, erase } = args.attributes;
-    const space = spaceOf(args.attributes);
-    const region = regionsIn(card, space).find(({ offset }) => offset === args.offset);
+    const { space, at } = spaceAt(card, slot, args.attributes);
+    const region = regionsIn(card, space, at).find(({ offset }) => offset === args.offset);
     if (!region)
       throw new Refusal('BAD_OFFSET', `no region of ${space} memory starts at ${hex(args.offset)}`);
     const handover = core.part(Handover);
@@ -169,7 +173,7 @@ export const SetRegion = defineService({
   lengths: [25],
   packet: {
     ...socketAndFunction(),
-    attributes: flags(2, 2, 'in', { attributeMemory: 0, delete: 1, virtual: 8 }),
+    attributes: flags(2, 2, 'in', { attributeMemory: 0, delete: 1, virtual: 8, ...BAR_ATTRIBUTES }),
     cardOffset: code(4, 4, 'in'),
     regionSize: uint(8, 4, 'in'),
     effBlockSize: uint(12, 4, 'in'),
@@ -193,9 +197,9 @@ export const SetRegion = defineService({
     'The bias is subtracted modulo 2^32.',
   ],
   run(core, { args, say }) {
-    const { card } = core.functionAt(args);
-    const space = spaceOf(args.attributes);
-    const regions = regionsIn(card, space);
+    const { card, slot } = core.functionAt(args);
+    const { space, at } = spaceAt(card, slot, args.attributes);
+    const regions = regionsIn(card, space, at);
     if (args.attributes.delete) {
       const last = checkDeletion(regions, args.cardOffset);
       card.regions = card.regions.filter((region) => region !== last);
@@ -214,12 +218,14 @@ export const SetRegion = defineService({
         virtual: args.attributes.virtual,
         bias: args.biasOffset,
         mtd: old?.mtd,
+        at,
+        caching: at && args.attributes.caching,
       };
       checkPlace(
         region,
         regions.filter((each) => each !== old),
       );
-      core.part(MemoryWindows).checkSpeed(card.socket, region.speed);
+      if (!at) core.part(MemoryWindows).checkSpeed(card.socket, region.speed);
       card.regions = [...card.regions.filter((each) => each !== old), region].sort(
         (a, b) => a.offset - b.offset,
       );

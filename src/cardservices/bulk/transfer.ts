@@ -44,7 +44,8 @@ export class Transfer {
   /** A source that no window can show, or that the copy overwrites, is read whole and then written. */
   copy(source: number, dest: number, count: number, options: WriteOptions): void {
     const data = new Uint8Array(count);
-    const split = this.region.virtual || Math.abs(source - dest) < count;
+    const split =
+      !this.place.card.socket.mapsMemory || this.region.virtual || Math.abs(source - dest) < count;
     this.store(dest, data, options, (bits) =>
       split
         ? [...this.pieces('read', source, 0, data), ...this.pieces('write', 0, dest, data, bits)]

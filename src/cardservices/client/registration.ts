@@ -43,7 +43,7 @@ export const GetCardServicesInfo = defineService({
   run: (core) => ({
     infoLen: INFO_FIXED_PART + VENDOR.length + 1,
     signature: 0x5343,
-    count: core.sockets.length,
+    count: core.socketCount,
     revision: REVISION,
     csLevel: CS_LEVEL,
     vendorString: VENDOR,

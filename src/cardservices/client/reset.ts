@@ -3,6 +3,7 @@ import { Refusal, Status } from '../../socketservices/status.ts';
 import { withAperture } from '../core/aperture.ts';
 import type { InsertedCard } from '../core/card.ts';
 import type { Core } from '../core/core.ts';
+import type { EventName } from '../core/events.ts';
 import { SOCKET_TIMING } from '../core/lifecycle.ts';
 import { describeStatus } from '../core/notifier.ts';
 import { defineService } from '../core/service.ts';
@@ -35,24 +36,30 @@ function resetCard(core: Core, card: InsertedCard): void {
   if (!core.trace.within(core.trace.cause, () => core.background.finish(core.lifecycle.reset(card)))) {
     throw new Refusal('NO_CARD', card.socket.problem ?? 'the card has gone');
   }
-  core.eachPart((part) => part.restore?.(card));
+  core.lifecycle.restore(card);
 }
 
 /** The sequence of 5.56. Returns the Info for RESET_COMPLETE. */
 function performReset(core: Core, card: InsertedCard, slot: Slot): number {
   const { notifier, trace } = core;
   if (card.gone) return Status.NO_CARD;
-  const objection = notifier.ask({ name: 'RESET_REQUEST', slot });
+  // A CardBus function has no reset of its own, so its neighbours are reset, and told, with it.
+  const whole = card.slots.length === 1 || card.cardBus !== undefined;
+  const slots = whole ? card.slots : [slot];
+  const tell = (name: EventName, info = 0): void => {
+    for (const each of slots) notifier.tellAll({ name, slot: each, info });
+  };
+  let objection: number = Status.SUCCESS;
+  for (const each of slots) objection ||= notifier.ask({ name: 'RESET_REQUEST', slot: each });
   if (objection !== Status.SUCCESS) return objection;
-  notifier.tellAll({ name: 'RESET_PHYSICAL', slot });
+  tell('RESET_PHYSICAL');
   const { socket } = slot;
   const edges = socket.readyEdges;
   let info: number = Status.SUCCESS;
   try {
-    if (card.slots.length > 1) resetOneFunction(core, card, slot);
-    else resetCard(core, card);
-    if (card.slots.length === 1 && socket.readyEdges !== edges)
-      notifier.tellAll({ name: 'CARD_READY', slot });
+    if (whole) resetCard(core, card);
+    else resetOneFunction(core, card, slot);
+    if (whole && socket.readyEdges !== edges) tell('CARD_READY');
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     info = Status[error.status];
@@ -65,7 +72,7 @@ function performReset(core: Core, card: InsertedCard, slot: Slot): number {
       section: '5.56',
     });
   }
-  notifier.tellAll({ name: 'CARD_RESET', slot, info });
+  tell('CARD_RESET', info);
   return info;
 }
 
@@ -81,7 +88,7 @@ export const ResetFunction = defineService({
   rulings: [
     'Any client may ask. A configuration is put back before CARD_RESET. A second request while one waits is IN_USE.',
     "If a client objects, only RESET_COMPLETE is sent, with the objector's code.",
-    'One function of several is reset through its Option register, which leaves the others alone.',
+    'One function of several is reset through its Option register, which leaves the others alone. A CardBus card is reset whole, with events for each function.',
   ],
   run(core, { args, handle, say }) {
     const client = core.clients.get(handle);

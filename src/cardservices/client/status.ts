@@ -1,6 +1,6 @@
 import { IF, SBM } from '../../socketservices/handler.ts';
 import { defineService } from '../core/service.ts';
-import { decodeFlags, flags, formatFlags, socketAndFunction } from '../packet/field.ts';
+import { decodeFlags, flags, socketAndFunction } from '../packet/field.ts';
 import { PIN_BITS, readReplacedPins } from '../resource/replaced-pins.ts';
 
 const CARD_STATE = {
@@ -28,6 +28,23 @@ const SOCKET_STATE = {
   cardDetectChange: 7,
 } as const;
 
+const LOW_VOLTAGE = 1 << CARD_STATE.vccLevel.at;
+
+function describeCard(where: string, cardState: number): string {
+  const { ready, writeProtected, locked, batteryDead, batteryLow, requestAttention } = decodeFlags(
+    CARD_STATE,
+    cardState,
+  );
+  const states = [
+    ready ? 'ready' : 'not ready',
+    writeProtected && 'write-protected',
+    locked && 'locked in',
+    requestAttention && 'asking for attention',
+  ];
+  const battery = batteryDead ? ' Its battery is dead.' : batteryLow ? ' Its battery is low.' : '';
+  return `The card in ${where} is ${states.filter(Boolean).join(', ')}.${battery}`;
+}
+
 export const GetStatus = defineService({
   code: 0x0c,
   name: 'GetStatus',
@@ -53,16 +70,15 @@ export const GetStatus = defineService({
     const replaced = card && readReplacedPins(core, card, slot);
     const status = socket.status();
     core.changes.poll();
-    const pins = status.ifType === IF.IO ? (replaced ?? 0) : status.cardState & PIN_BITS;
+    const pins = status.ifType === IF.MEMORY ? status.cardState & PIN_BITS : (replaced ?? 0);
     const driven = socket.phase === 'ready' && status.cardState & SBM.CD;
-    const cardState = (status.cardState & ~PIN_BITS) | (driven ? pins : 0);
+    const cardState =
+      (status.cardState & ~PIN_BITS) |
+      (driven ? pins : 0) |
+      (status.cardState & SBM.CD && status.sensedVcc === 33 ? LOW_VOLTAGE : 0);
     const socketState = socket.unreported;
     socket.unreported = 0;
-    say(
-      cardState & SBM.CD
-        ? `The card in ${slot.label} is: ${formatFlags(decodeFlags(CARD_STATE, cardState))}.`
-        : `Socket ${socket.number} is empty.`,
-    );
+    say(cardState & SBM.CD ? describeCard(slot.label, cardState) : `Socket ${socket.number} is empty.`);
     return { cardState, socketState };
   },
 });

@@ -1,5 +1,7 @@
+/** Card Services' own way to a card's memory, opened and closed inside one call. */
 import type { Space } from '../../cis/chain.ts';
-import { PS, WS } from '../../socketservices/handler.ts';
+import type { Host } from '../../emulator/host.ts';
+import { CARD_SPACE, type CardAccess, PS, WS } from '../../socketservices/handler.ts';
 import { nsToSpeed, SPEED_WAIT } from '../../socketservices/speed.ts';
 import { Refusal } from '../../socketservices/status.ts';
 import { formatSize } from '../../trace/format.ts';
@@ -22,12 +24,35 @@ export const carefully = (space: Space): Access => ({
   wide: false,
 });
 
+export type MemoryCycles = Pick<Host, 'read8' | 'read16' | 'write8' | 'write16'>;
+
+export abstract class Aperture {
+  abstract readonly base: number;
+  abstract readonly size: number;
+  /** Takes the addresses that `reach` gives. */
+  abstract readonly cycles: MemoryCycles;
+
+  /** Brings a card address into view and returns where it is. The view runs on to `base + size`. */
+  abstract reach(access: Access, address: number): number;
+
+  abstract close(): void;
+
+  read8(space: Space, address: number): number {
+    return this.cycles.read8(this.reach(carefully(space), address));
+  }
+
+  write8(space: Space, address: number, value: number): void {
+    this.cycles.write8(this.reach(carefully(space), address), value);
+  }
+}
+
 const SMALLEST = 0x1000;
 
-/** A memory window that Card Services opens onto a card for its own use, and closes before the call returns. */
-export class Aperture {
+/** A window in host memory. */
+export class WindowAperture extends Aperture {
   readonly base: number;
   readonly size: number;
+  readonly cycles: MemoryCycles;
   private readonly window: HardwareWindow;
   private readonly grant: Grant;
   private readonly step: number;
@@ -40,11 +65,12 @@ export class Aperture {
     private readonly card: InsertedCard,
     wanted: number = SMALLEST,
   ) {
+    super();
     const { socket } = card;
     const window = socket.windows.findLast((each) => each.info.memory && !each.taken);
     const limits = window?.info.memory;
-    if (!window || !limits)
-      throw new Refusal('OUT_OF_RESOURCE', `every memory window of socket ${socket.number} is in use`);
+    if (!window || !limits || card.cardBus)
+      throw new Refusal('OUT_OF_RESOURCE', `socket ${socket.number} has no memory window free for this card`);
     const place = (size: number): number | undefined =>
       core.resources.memory.place(
         { size, sharing: 'exclusive' },
@@ -57,53 +83,38 @@ export class Aperture {
       size /= 2;
       base = place(size);
     }
-    if (base === undefined) {
+    if (base === undefined)
       throw new Refusal(
         'OUT_OF_RESOURCE',
         `no host memory is free for a ${formatSize(size)} window onto the card`,
       );
-    }
     this.base = base;
     this.size = size;
+    this.cycles = core.host;
     this.step = limits.reqOffset;
     this.window = window;
     window.taken = true;
     this.grant = core.resources.memory.grant({ base, size, sharing: 'exclusive', socket });
   }
 
-  /** Brings a card address into view and returns its host address. The view runs on to `base + size`. */
   reach(access: Access, address: number): number {
-    const { ss } = this.core;
     const { adapter, window } = this.window;
     const was = this.access;
+    const sameCycle = was?.speed === access.speed && was.wide === access.wide;
     if (
-      was?.space !== access.space ||
+      !sameCycle ||
+      was.space !== access.space ||
       address < this.offset ||
-      address >= this.offset + this.size ||
-      was.speed !== access.speed ||
-      was.wide !== access.wide
+      address >= this.offset + this.size
     ) {
-      if (was?.speed !== access.speed || was.wide !== access.wide) this.setWindow(access, WS.ENABLED);
+      if (!sameCycle) this.setWindow(access, WS.ENABLED);
       this.access = access;
       const offset = address - (address % Math.max(this.step, this.size));
-      ss.SetPage({
-        adapter,
-        window,
-        page: 0,
-        offset,
-        state: PS.ENABLED | (access.space === 'attribute' ? PS.ATTRIBUTE : 0),
-      });
+      const state = PS.ENABLED | (access.space === 'attribute' ? PS.ATTRIBUTE : 0);
+      this.core.ss.SetPage({ adapter, window, page: 0, offset, state });
       this.offset = offset;
     }
     return this.base + address - this.offset;
-  }
-
-  read8(space: Space, address: number): number {
-    return this.core.host.read8(this.reach(carefully(space), address));
-  }
-
-  write8(space: Space, address: number, value: number): void {
-    this.core.host.write8(this.reach(carefully(space), address), value);
   }
 
   close(): void {
@@ -115,10 +126,11 @@ export class Aperture {
   private setWindow({ speed, wide }: Access, state: number): void {
     const { adapter, window } = this.window;
     const { base, size } = this;
+    const { socket } = this.card.socket.at;
     this.core.ss.SetWindow({
       adapter,
       window,
-      socket: this.card.socket.at.socket,
+      socket,
       base,
       size,
       speed,
@@ -127,14 +139,63 @@ export class Aperture {
   }
 }
 
+const ACCESS_ROUTINES = 18;
+
+/** For an adapter with no memory windows: its address and data registers, through GetAccessOffsets (3.6.7). */
+class RegisterAperture extends Aperture {
+  readonly base = 0;
+  readonly size = CARD_SPACE;
+  readonly cycles: MemoryCycles = {
+    read8: (address) => this.seek(address, 1).ReadByte(),
+    read16: (address) => this.seek(address, 2).ReadWord(),
+    write8: (address, value) => this.seek(address, 1).WriteByte(value),
+    write16: (address, value) => this.seek(address, 2).WriteWord(value),
+  };
+  private readonly routines: CardAccess;
+  private access = carefully('attribute');
+  /** Where the adapter's address register has got to by itself. */
+  private next: number | undefined;
+
+  constructor(
+    core: Core,
+    private readonly card: InsertedCard,
+  ) {
+    super();
+    this.routines = core.ss.GetAccessOffsets({
+      adapter: card.socket.at.adapter,
+      mode: 0,
+      numDesired: ACCESS_ROUTINES,
+    }).routines;
+  }
+
+  reach(access: Access, address: number): number {
+    if (access.space !== this.access.space || access.speed !== this.access.speed) this.next = undefined;
+    this.access = access;
+    return address;
+  }
+
+  close(): void {}
+
+  private seek(address: number, bytes: number): CardAccess {
+    const { space, speed } = this.access;
+    if (address !== this.next)
+      this.routines.SetAddress(this.card.socket.at.socket, address, space === 'attribute', speed);
+    this.next = address + bytes;
+    return this.routines;
+  }
+}
+
+export function openAperture(core: Core, card: InsertedCard, size?: number): Aperture {
+  return card.socket.mapsMemory ? new WindowAperture(core, card, size) : new RegisterAperture(core, card);
+}
+
 /** Opens an aperture for the length of `body`, powering the card first if need be. Refuses with NO_CARD if it is pulled meanwhile. */
 export function withAperture<T>(
   core: Core,
   card: InsertedCard,
   body: (aperture: Aperture) => T,
-  size?: number,
+  aperture: Aperture = openAperture(core, card),
 ): T {
-  const aperture = new Aperture(core, card, size);
   try {
     core.lifecycle.wake(card);
     const result = body(aperture);

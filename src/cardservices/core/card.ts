@@ -1,11 +1,13 @@
 import type { Space } from '../../cis/chain.ts';
 import { DEVICE_TYPE, nameIn } from '../../cis/codes.ts';
-import type { Region as DeclaredRegion } from '../../cis/describe.ts';
+import type { CisDescription, Region as DeclaredRegion } from '../../cis/describe.ts';
 import { validateCis } from '../../cis/validate.ts';
+import { IF } from '../../socketservices/handler.ts';
 import { nsToSpeed, SPEED_WAIT } from '../../socketservices/speed.ts';
 import { Refusal } from '../../socketservices/status.ts';
 import { plural } from '../../trace/format.ts';
 import type { Draft } from '../../trace/record.ts';
+import { type BarRef, CardBusCard, ROM_BAR } from '../cardbus/card.ts';
 import { type Cis, readCis } from './cis-reader.ts';
 import type { Client } from './clients.ts';
 import type { Core } from './core.ts';
@@ -27,6 +29,10 @@ export interface Region {
   readonly partMultiple: number;
   /** The maker is the low byte. 0 where it is not known. */
   readonly jedec: number;
+  /** On a CardBus card: the base address register that `offset` counts from. */
+  readonly at?: BarRef;
+  /** 1 if prefetchable, 2 if cacheable too. */
+  readonly caching?: number;
   /** What the CIS says of it; absent for a region that a client set. */
   readonly declared?: DeclaredRegion;
   /** Only its MTD can reach it (3.6.8), at its addresses less `bias`. */
@@ -59,6 +65,23 @@ function regionFrom(declared: DeclaredRegion): Region {
   };
 }
 
+/** A CardBus card's regions are the memory BARs that its CIS lists. */
+function barRegions({ functions }: CisDescription): Region[] {
+  return functions.flatMap(({ cardBus }, index) =>
+    (cardBus?.bars ?? [])
+      .filter(({ io }) => !io)
+      .map(({ bar, size, prefetchable, cacheable }) => {
+        const type = bar === ROM_BAR ? DEVICE_TYPE.ROM : DEVICE_TYPE['function-specific'];
+        const region = regionFrom({ space: 'common', offset: 0, size, type, speedNs: 0, wps: false });
+        return {
+          ...region,
+          at: { function: index, bar },
+          caching: prefetchable ? 1 + Number(Boolean(cacheable)) : 0,
+        };
+      }),
+  );
+}
+
 /** What Card Services knows of the card in a socket, all of it learnt through bus cycles. A card that comes back is a new one. */
 export class InsertedCard {
   gone = false;
@@ -72,6 +95,10 @@ export class InsertedCard {
   readonly told = new Set<Client>();
   /** The clients for which it has already left, because another has sole use. */
   readonly dismissed = new Set<Client>();
+  /** The Vcc that its VS pins ask for, at which it is first read. In tenths of a volt. */
+  readonly sensedVcc: number;
+  /** Undefined for a 16-bit card. */
+  readonly cardBus: CardBusCard | undefined;
   exclusive: Holding | undefined;
   name: string | undefined;
   multifunction = false;
@@ -87,6 +114,9 @@ export class InsertedCard {
     readonly socket: Socket,
   ) {
     this.slots = [socket.first];
+    const { sensedVcc, ifType } = socket.status();
+    this.sensedVcc = sensedVcc;
+    this.cardBus = ifType === IF.CARDBUS ? new CardBusCard(core, this) : undefined;
   }
 
   /** The CIS as last read. It is read again after anything may have written to the card (3.3.4). */
@@ -178,7 +208,8 @@ export class InsertedCard {
     this.name = description.strings.slice(0, 2).join(' ').trim() || undefined;
     this.multifunction = walk.multifunction;
     this.slots = socket.slots.slice(0, walk.functions);
-    this.regions = validateCis(walk, 0).chains > 0 ? description.regions.map(regionFrom) : [];
+    const declared = validateCis(walk, 0).chains > 0 ? description.regions : [];
+    this.regions = this.cardBus ? barRegions(description) : declared.map(regionFrom);
     socket.functions = walk.functions;
     socket.problem = undefined;
     socket.publish();

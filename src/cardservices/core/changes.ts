@@ -1,14 +1,18 @@
 import { type AdapterInfo, IF, IRQ, SBM } from '../../socketservices/handler.ts';
+import { Refusal } from '../../socketservices/status.ts';
+import type { Adapter, Source } from './adapters.ts';
 import type { InsertedCard } from './card.ts';
 import type { Core } from './core.ts';
 import type { EventName } from './events.ts';
+import { MECHANICAL_CHANGES, noteMechanics } from './mechanics.ts';
+import type { Grant } from './pool.ts';
 import type { Socket } from './socket.ts';
 
 /** Takes the adapters' status-change interrupts and turns what they report into events. */
 export class StatusChanges {
   /** Sockets with news, each with the record that brought it. */
   private readonly flagged = new Map<Socket, number>();
-  private readonly routings = new Map<number, number>();
+  private readonly lines = new Map<Adapter, { readonly grant: Grant; unhook(): void }>();
   private polling = false;
 
   constructor(private readonly core: Core) {}
@@ -17,33 +21,57 @@ export class StatusChanges {
     return this.flagged.size > 0 && !this.core.asleep && !this.polling;
   }
 
-  /** Gives the adapter the highest free IRQ that it can drive. ISA lines cannot be shared. */
-  listen(adapter: number, info: AdapterInfo, sockets: readonly Socket[]): void {
+  /** Refuses adapters for which there are no IRQs. */
+  checkRoom(sources: readonly Source[]): void {
+    const taken: number[] = [];
+    for (const { ss, adapter } of sources) taken.push(this.freeLevel(ss.InquireAdapter({ adapter }), taken));
+  }
+
+  listen(adapter: Adapter): void {
     const { host, ss, resources, trace, background } = this.core;
-    const levels = Array.from({ length: 16 }, (_, index) => 15 - index);
-    const wish = { size: 1, sharing: 'exclusive' } as const;
-    const level = levels.find(
-      (base) => info.activeHigh & (1 << base) && !resources.irq.obstacle({ ...wish, base }),
-    );
-    if (level === undefined) throw new Error(`No IRQ is free for the status changes of adapter ${adapter}.`);
-    resources.irq.grant({ ...wish, base: level });
-    this.routings.set(adapter, level | IRQ.HIGH);
-    host.onInterrupt(level, () => {
+    const level = this.freeLevel(adapter.info);
+    const grant = resources.irq.grant({ base: level, size: 1, sharing: 'exclusive' });
+    const unhook = host.onInterrupt(level, () => {
       const cause = trace.nextId;
-      const changed = ss.AcknowledgeInterrupt({ adapter }).sockets;
+      const changed = ss.AcknowledgeInterrupt({ adapter: adapter.number }).sockets;
       const wasQuiet = this.flagged.size === 0;
-      for (const socket of sockets) {
+      for (const socket of adapter.sockets) {
         if (changed & (1 << socket.at.socket) && !this.flagged.has(socket)) this.flagged.set(socket, cause);
       }
       if (changed && wasQuiet) background.later(() => this.poll());
     });
-    ss.SetAdapter({ adapter, state: 0, scRouting: level | IRQ.HIGH | IRQ.ENABLE });
+    this.lines.set(adapter, { grant, unhook });
+    this.route(adapter, true);
+  }
+
+  stopListening(adapter: Adapter): void {
+    const line = this.lines.get(adapter);
+    if (!line) return;
+    this.route(adapter, false);
+    line.unhook();
+    this.core.resources.irq.release(line.grant);
+    this.lines.delete(adapter);
+    for (const socket of adapter.sockets) this.flagged.delete(socket);
+  }
+
+  /** Connects an adapter's status changes to its IRQ, or disconnects them. */
+  route(adapter: Adapter, enabled: boolean): void {
+    const scRouting = (this.lines.get(adapter)?.grant.base ?? 0) | IRQ.HIGH | (enabled ? IRQ.ENABLE : 0);
+    this.core.ss.SetAdapter({ adapter: adapter.number, state: 0, scRouting });
   }
 
   setInterrupts(enabled: boolean): void {
-    for (const [adapter, routing] of this.routings) {
-      this.core.ss.SetAdapter({ adapter, state: 0, scRouting: routing | (enabled ? IRQ.ENABLE : 0) });
+    for (const adapter of this.lines.keys()) this.route(adapter, enabled);
+  }
+
+  /** The highest free IRQ that an adapter can drive. ISA lines cannot be shared. */
+  private freeLevel({ activeHigh }: AdapterInfo, taken: readonly number[] = []): number {
+    for (let base = 15; base > 0; base--) {
+      const free =
+        !taken.includes(base) && !this.core.resources.irq.obstacle({ base, size: 1, sharing: 'exclusive' });
+      if (free && activeHigh & (1 << base)) return base;
     }
+    throw new Refusal('OUT_OF_RESOURCE', "no IRQ is free for the adapter's status changes");
   }
 
   /** Brings Card Services' view up to date. It calls no client: events are queued. */
@@ -61,11 +89,12 @@ export class StatusChanges {
     this.core.background.recheck();
   }
 
-  /** Reads and clears a socket's latched changes. */
+  /** Reads and clears a socket's latched changes. The motor's and the lock's are dealt with; the rest are returned. */
   take(socket: Socket): { changed: number; live: number; io: boolean } {
-    const { socketState, cardState, ifType } = socket.status();
+    const { socketState, cardState, ifType, ctlInd } = socket.status();
     if (socketState) socket.set({ state: socketState });
-    return { changed: socketState, live: cardState, io: ifType === IF.IO };
+    if (socketState & MECHANICAL_CHANGES) noteMechanics(this.core, socket, socketState, cardState, ctlInd);
+    return { changed: socketState & ~MECHANICAL_CHANGES, live: cardState, io: ifType !== IF.MEMORY };
   }
 
   /** Queues an event for each function that it concerns. */

@@ -1,7 +1,9 @@
 /** Reads a CIS over the bus. */
+
 import type { CisWalk, Space } from '../../cis/chain.ts';
 import { type CisDescription, describeCis } from '../../cis/describe.ts';
 import { walkCis } from '../../cis/walk.ts';
+import { walkCardBus } from '../cardbus/cis.ts';
 import type { CisSnapshot } from '../snapshot.ts';
 import { type Aperture, withAperture } from './aperture.ts';
 import type { InsertedCard } from './card.ts';
@@ -29,19 +31,24 @@ function readIndirect(aperture: Aperture, space: Space, offset: number): number 
 
 export function readCis(core: Core, card: InsertedCard): Cis {
   const runs: { space: Space; offset: number; bytes: number[] }[] = [];
-  const walk = withAperture(core, card, (aperture) =>
+  const note = (space: Space, offset: number, byte: number): void => {
+    const last = runs.at(-1);
+    if (last?.space === space && last.offset + last.bytes.length === offset) last.bytes.push(byte);
+    else runs.push({ space, offset, bytes: [byte] });
+  };
+  const walk16 = (aperture: Aperture): CisWalk =>
     walkCis({
       read(space, offset) {
         const byte = aperture.read8(space, addressOf(space, offset));
         core.checkStillThere(card);
-        const last = runs.at(-1);
-        if (last?.space === space && last.offset + last.bytes.length === offset) last.bytes.push(byte);
-        else runs.push({ space, offset, bytes: [byte] });
+        note(space, offset, byte);
         return byte;
       },
       readIndirect: (space, offset) => readIndirect(aperture, space, offset),
-    }),
-  );
+    });
+  const walk = card.cardBus
+    ? walkCardBus(core, card, card.cardBus, (offset, byte) => note('attribute', offset, byte))
+    : withAperture(core, card, walk16);
   core.trace.set(`cs.cis.${card.socket.number}`, runs satisfies CisSnapshot);
   return { walk, description: describeCis(walk) };
 }

@@ -3,6 +3,7 @@ import type { SocketServices } from '../../socketservices/handler.ts';
 import { Refusal } from '../../socketservices/status.ts';
 import { plural } from '../../trace/format.ts';
 import type { Trace } from '../../trace/trace.ts';
+import { Adapters, sourcesOf } from './adapters.ts';
 import { Background } from './background.ts';
 import { LongGone } from './breaches.ts';
 import type { InsertedCard } from './card.ts';
@@ -12,7 +13,7 @@ import { Holdings } from './holdings.ts';
 import { Lifecycle } from './lifecycle.ts';
 import { Notifier } from './notifier.ts';
 import { Resources } from './resources.ts';
-import { type HardwareWindow, MAX_FUNCTIONS, type Slot, Socket } from './socket.ts';
+import { MAX_FUNCTIONS, type Slot, type Socket } from './socket.ts';
 
 /** The state that a service group keeps, and the moments at which the core lets it act. */
 export interface Part {
@@ -44,6 +45,8 @@ export class Core {
   readonly clients: Clients;
   readonly resources: Resources;
   readonly background: Background;
+  readonly adapters = new Adapters(this);
+  readonly ss: SocketServices = this.adapters.ss;
   readonly notifier = new Notifier(this);
   readonly changes = new StatusChanges(this);
   readonly lifecycle = new Lifecycle(this);
@@ -60,7 +63,6 @@ export class Core {
 
   constructor(
     readonly host: Host,
-    readonly ss: SocketServices,
     readonly trace: Trace,
   ) {
     this.clients = new Clients(trace);
@@ -69,11 +71,13 @@ export class Core {
   }
 
   /** Finds the adapters and takes over their interrupts (3.2.3). */
-  start(): void {
+  start(installed: SocketServices): void {
     const draft = { layer: 'cardservices', kind: 'step', name: 'Start', text: '', section: '3.2.3' } as const;
     this.trace.span({ ...draft }, (record) => {
-      const { totalAdapters } = this.ss.GetAdapterCount();
-      for (let adapter = 0; adapter < totalAdapters; adapter++) this.addAdapter(adapter);
+      const handlers = [sourcesOf(installed)];
+      for (let first = handlers[0]?.[0]; first?.adapter; first = handlers[0]?.[0])
+        handlers.unshift(sourcesOf(installed, first.adapter));
+      for (const sources of handlers) this.adapters.attach(sources);
       record.text = `Card Services starts, finds ${plural(this.sockets.length, 'socket')} and listens for cards.`;
       this.clients.publish();
     });
@@ -122,21 +126,24 @@ export class Core {
     }
   }
 
-  socketAt(number: number): Socket {
-    const socket = this.sockets[number];
-    if (!socket)
-      throw new Refusal(
-        'BAD_SOCKET',
-        `there is no socket ${number}; the machine has ${this.sockets.length}, counted from 0`,
-      );
-    return socket;
+  /** Up to the highest socket that is there. A dock that has left may leave a gap below it. */
+  get socketCount(): number {
+    return this.sockets.findLastIndex((socket) => socket.attached) + 1;
   }
 
-  /** A function's slot, with or without a card. A function that the card lacks is refused, unless `holds` says that something is left there. */
+  socketAt(number: number): Socket {
+    const socket = this.sockets[number];
+    if (socket?.attached) return socket;
+    const why = socket ? 'its adapter has left' : `the machine has ${this.socketCount}, counted from 0`;
+    throw new Refusal('BAD_SOCKET', `there is no socket ${number}; ${why}`);
+  }
+
+  /** A function's slot, with or without a card. A socket or function that is not there is refused, unless `holds` says that something is left there. */
   slotAt({ socket: number, function: index = 0 }: SocketAndFunction, holds?: (slot: Slot) => boolean): Slot {
+    const slot = this.sockets[number]?.slots[index];
+    if (slot && holds?.(slot)) return slot;
     const socket = this.socketAt(number);
-    const slot = socket.slots[index];
-    if (slot && (index < socket.functions || holds?.(slot))) return slot;
+    if (slot && index < socket.functions) return slot;
     const limit = slot
       ? `the card in socket ${number} has ${socket.functions}`
       : `a card has at most ${MAX_FUNCTIONS}`;
@@ -184,22 +191,5 @@ export class Core {
         socket: card.socket.number,
       });
     }
-  }
-
-  private addAdapter(adapter: number): void {
-    const info = this.ss.InquireAdapter({ adapter });
-    const windows: HardwareWindow[] = Array.from({ length: info.numWindows }, (_, window) => ({
-      adapter,
-      window,
-      info: this.ss.InquireWindow({ adapter, window }),
-      taken: false,
-    }));
-    const sockets = Array.from({ length: info.numSockets }, (_, socket) => {
-      const own = windows.filter((window) => window.info.sockets & (1 << socket));
-      return new Socket(this, this.sockets.length + socket, { adapter, socket }, info, own);
-    });
-    this.sockets.push(...sockets);
-    this.changes.listen(adapter, info, sockets);
-    for (const socket of sockets) this.lifecycle.adopt(socket);
   }
 }

@@ -32,7 +32,6 @@ export function createDispatch(core: Core, services: readonly Service[]): Dispat
   function perform(service: Service | undefined, request: Request, record: Draft): Reply {
     const { handle, pointer, packet, caller } = request;
     if (!service) throw new Refusal('UNSUPPORTED_SERVICE', `no service has the code ${hex(request.code)}`);
-    if (!service.run) throw new Refusal('UNSUPPORTED_SERVICE', `${service.name} is not written yet`);
     const { busy } = core;
     if (busy && !service.neverBusy) throw new Refusal('BUSY', busy);
     const { lengths } = service;
@@ -47,7 +46,7 @@ export function createDispatch(core: Core, services: readonly Service[]): Dispat
     };
     const outputs = core.withBusy(busy ?? `Card Services is in the middle of ${service.name}`, () => {
       if (!busy) core.changes.poll();
-      return service.run?.(core, {
+      return service.run(core, {
         args: readPacket(service.packet, packet),
         handle,
         pointer,

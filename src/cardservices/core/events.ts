@@ -157,6 +157,14 @@ export const SUSPEND_TYPES = ['SNAPSHOT_REQUEST', 'QUERY_REQUEST', 'CONSERVE_POW
 /** PM_RESUME's Info and Misc (3.5.17). */
 export const RESUME = { NORMAL_RESUME: 1, CRITICAL_RESUME: 2, BEGIN_RESUME: 1, END_RESUME: 2 } as const;
 
+/** The high byte of SS_UPDATED's Info (3.4.11). */
+export const SS_UPDATES = {
+  PreviousReplaced: 0,
+  SocketsAdded: 1,
+  SocketsRemoved: 2,
+  SocketRenumber: 3,
+} as const;
+
 /** The arguments that only some events carry. */
 export interface EventExtras {
   buffer?: Uint8Array;

@@ -8,6 +8,7 @@ import type { Steps } from './background.ts';
 import { InsertedCard } from './card.ts';
 import type { Client } from './clients.ts';
 import type { Core } from './core.ts';
+import { noteMechanics } from './mechanics.ts';
 import type { Socket } from './socket.ts';
 
 /** The specification leaves these to the implementation; docs/card-services.md says where each comes from. */
@@ -25,9 +26,6 @@ export const SOCKET_TIMING = {
   readyTimeout: ms(3000),
 } as const;
 
-/** The Vcc at which a card is first read, in tenths of a volt. */
-export const FIRST_VCC = 50;
-
 /** Takes a socket from empty to ready and back: debounce, power, reset, CIS, and the clients' news of it. */
 export class Lifecycle {
   /** Card-detect edges so far. A sequence that sees the count move has been overtaken by a newer one. */
@@ -39,7 +37,22 @@ export class Lifecycle {
   adopt(socket: Socket): void {
     socket.updateInterruptMask();
     socket.publish();
-    if (socket.status().cardState & SBM.CD) this.cardDetectChanged(socket);
+    const { cardState, ctlInd } = socket.status();
+    // A card may be waiting at the motor already.
+    noteMechanics(this.core, socket, cardState & SBM.INSERT, cardState, ctlInd);
+    if (cardState & SBM.CD) this.cardDetectChanged(socket);
+  }
+
+  /** A new handler has taken over a socket and turned it off. A card that was in use is set up again, and stays the same card. */
+  readopt(socket: Socket): void {
+    const { card } = socket;
+    const { vcc } = socket.supplies;
+    socket.forgetSettings();
+    socket.updateInterruptMask();
+    if (card?.usable && vcc > 0) {
+      socket.enter('idle');
+      this.core.attempt(card, 'power the card again', () => this.wake(card, vcc));
+    } else if (card && !card.usable) this.cardDetectChanged(socket);
   }
 
   cardDetectChanged(socket: Socket): void {
@@ -100,6 +113,7 @@ export class Lifecycle {
     socket.card = undefined;
     socket.problem = undefined;
     socket.muted &= ~SBM.RDYBSY;
+    card.cardBus?.route();
     this.core.eachPart((part) => part.cardLost?.(card));
     socket.powerOff();
     socket.enter('empty');
@@ -153,7 +167,7 @@ export class Lifecycle {
     const card = new InsertedCard(this.core, socket);
     socket.card = card;
     socket.functions = 1;
-    if (!(yield* this.powerUp(card, FIRST_VCC))) return;
+    if (!(yield* this.powerUp(card, card.sensedVcc))) return;
     card.identify();
     if (card.gone) return;
     card.usable = true;
@@ -168,11 +182,17 @@ export class Lifecycle {
     this.core.checkStillThere(card);
     if (socket.phase !== 'idle' && (vcc ?? socket.supplies.vcc) === socket.supplies.vcc) return;
     socket.powerOff();
-    if (!trace.within(trace.cause, () => background.finish(this.powerUp(card, vcc ?? FIRST_VCC)))) {
+    if (!trace.within(trace.cause, () => background.finish(this.powerUp(card, vcc ?? card.sensedVcc)))) {
       throw new Refusal('NO_CARD', socket.problem ?? `the card has left socket ${socket.number}`);
     }
-    this.core.eachPart((part) => part.restore?.(card));
+    this.restore(card);
     this.relax(card);
+  }
+
+  /** Puts back all that a reset of the whole card has undone. */
+  restore(card: InsertedCard): void {
+    card.cardBus?.restore();
+    this.core.eachPart((part) => part.restore?.(card));
   }
 
   /** Turns the power off, a little later, if by then nobody is using the card (3.5.3). */

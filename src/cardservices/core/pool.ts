@@ -51,6 +51,27 @@ export function aliasesOf(range: Range & { readonly lines?: number }): Range[] {
   }));
 }
 
+export interface Run extends Range {
+  readonly wide?: boolean;
+}
+
+/** Joins the closest ranges, if at most `widestGap` apart, until `most` are left. The rest keep their own data widths. */
+export function join(ranges: readonly Run[], most: number, widestGap = Number.POSITIVE_INFINITY): Run[] {
+  const runs = [...ranges].sort((a, b) => a.base - b.base);
+  for (;;) {
+    const gaps = runs.slice(1).map((run, index) => run.base - endOf(runs[index] as Run));
+    const smallest = Math.min(...gaps);
+    if (gaps.length === 0 || smallest > widestGap || runs.length <= most) return runs;
+    const index = gaps.indexOf(smallest);
+    const [a, b] = runs.slice(index) as [Run, Run];
+    runs.splice(index, 2, {
+      base: a.base,
+      size: Math.max(endOf(a), endOf(b)) - a.base,
+      wide: a.wide || b.wide,
+    });
+  }
+}
+
 /** The system resources of one kind that Card Services may hand out (3.3.2). */
 export class Pool {
   private managed: (Range & { readonly reserved: boolean })[] = [];

@@ -48,9 +48,9 @@ export interface Service<
   length?(args: Inputs<L>): number;
   /**
    * Checks handle, socket and function, card, state and values in that order, and throws a `Refusal`
-   * before it changes anything. What it returns is written to the packet. Absent if it is not written.
+   * before it changes anything. What it returns is written to the packet.
    */
-  run?(core: Core, call: Call<L>): Outputs<L, Out> | undefined;
+  run(core: Core, call: Call<L>): Outputs<L, Out> | undefined;
 }
 
 export function defineService<const Name extends string, const L extends Layout, In = unknown, Out = unknown>(

@@ -1,11 +1,13 @@
 import {
   type AdapterInfo,
+  IF,
   PWR,
   SBM,
   type SocketInfo,
   type SocketRef,
   type SocketSettings,
   type SocketStatus,
+  VCTL,
   type WindowInfo,
 } from '../../socketservices/handler.ts';
 import { Refusal } from '../../socketservices/status.ts';
@@ -17,11 +19,30 @@ import type { Core } from './core.ts';
 
 export const MAX_FUNCTIONS = 8;
 
+const NOTHING_THERE: SocketStatus = {
+  cardState: 0,
+  socketState: 0,
+  ctlInd: 0,
+  ireqRouting: 0,
+  ifType: IF.MEMORY,
+  sensedVcc: 0,
+};
+
 export interface HardwareWindow {
   readonly adapter: number;
   readonly window: number;
   readonly info: WindowInfo;
   taken: boolean;
+}
+
+/** What a socket's adapter gives it. */
+export interface Wiring {
+  readonly at: SocketRef;
+  readonly info: SocketInfo;
+  readonly power: AdapterInfo['power'];
+  /** The adapter's windows that can serve this socket. */
+  readonly windows: readonly HardwareWindow[];
+  readonly bridgeWindows: readonly HardwareWindow[];
 }
 
 /** In tenths of a volt. */
@@ -60,7 +81,8 @@ export class Socket {
     (_, index) => new Slot(this, index),
   );
   readonly first: Slot = this.slots[0] as Slot;
-  readonly info: SocketInfo;
+  /** False once its adapter has left. Its number then waits for another. */
+  attached = false;
   phase: SocketPhase = 'empty';
   /** Why the card cannot be used, or why it has no CIS. */
   problem: string | undefined;
@@ -79,24 +101,58 @@ export class Socket {
   supplies: Supplies = { vcc: 0, vpp1: 0, vpp2: 0 };
   poweredOffAt = Number.NEGATIVE_INFINITY;
   private interruptMask = 0;
+  private wiring: Wiring | undefined;
 
   constructor(
     private readonly core: Core,
     readonly number: number,
-    readonly at: SocketRef,
-    private readonly adapter: AdapterInfo,
-    /** The adapter's windows that can serve this socket. */
-    readonly windows: readonly HardwareWindow[],
-  ) {
-    this.info = core.ss.InquireSocket(at);
+  ) {}
+
+  get at(): SocketRef {
+    return this.wired.at;
+  }
+
+  get info(): SocketInfo {
+    return this.wired.info;
+  }
+
+  get windows(): readonly HardwareWindow[] {
+    return this.wired.windows;
+  }
+
+  get bridgeWindows(): readonly HardwareWindow[] {
+    return this.wired.bridgeWindows;
+  }
+
+  /** False for an adapter that reaches card memory through its registers. */
+  get mapsMemory(): boolean {
+    return this.windows.some((window) => window.info.memory);
+  }
+
+  private get wired(): Wiring {
+    return this.wiring as Wiring;
+  }
+
+  attach(wiring: Wiring): void {
+    this.wiring = wiring;
+    this.attached = true;
+    this.muted = 0;
+    this.forgetSettings();
+  }
+
+  /** A handler that has just started has the socket off and silent. */
+  forgetSettings(): void {
+    this.interruptMask = 0;
+    this.supplies = { vcc: 0, vpp1: 0, vpp2: 0 };
   }
 
   status(): SocketStatus {
-    return this.core.ss.GetStatus(this.at);
+    return this.attached ? this.core.ss.GetStatus(this.at) : NOTHING_THERE;
   }
 
   /** SetSocket sets everything at once, so the rest is read first. */
   set(changes: Partial<SocketSettings>): void {
+    if (!this.attached) return;
     const present = { ...this.core.ss.GetSocket(this.at), state: 0 };
     const same = Object.entries(changes).every(
       ([name, value]) => present[name as keyof SocketSettings] === value,
@@ -107,9 +163,9 @@ export class Socket {
   /** The power table's indexes for these voltages. Refuses one that the socket lacks. */
   checkPower(supplies: Supplies): Supplies {
     const index = (level: number, signal: number, status: 'BAD_VCC' | 'BAD_VPP', pin: string): number => {
-      const offered = this.adapter.power.filter((entry) => entry.validSignals & signal);
+      const offered = this.wired.power.filter((entry) => entry.validSignals & signal);
       const entry = offered.find((candidate) => candidate.level === level);
-      if (entry) return this.adapter.power.indexOf(entry);
+      if (entry) return this.wired.power.indexOf(entry);
       const levels = offered.filter((each) => each.level > 0).map((each) => formatVolts(each.level));
       throw new Refusal(
         status,
@@ -127,7 +183,9 @@ export class Socket {
     const { vcc, vpp1, vpp2 } = this.supplies;
     const supplies = { vcc, vpp1, vpp2, ...changes };
     if (supplies.vcc === vcc && supplies.vpp1 === vpp1 && supplies.vpp2 === vpp2) return;
-    this.set(this.checkPower(supplies));
+    // Whoever asks for a Vcc other than the sensed one has been checked against the CIS already.
+    const overrides = supplies.vcc > 0 && supplies.vcc !== this.card?.sensedVcc;
+    this.set({ ...this.checkPower(supplies), vcontrol: overrides ? VCTL.OVERRIDE : 0 });
     if (supplies.vcc === 0) this.poweredOffAt = this.core.host.now;
     this.supplies = supplies;
     this.core.eachPart((part) => part.powerChanged?.());

@@ -1,3 +1,4 @@
+import { IF } from '../../socketservices/handler.ts';
 import { Refusal } from '../../socketservices/status.ts';
 import { formatVolts, hex } from '../../trace/format.ts';
 import type { Client } from '../core/clients.ts';
@@ -10,6 +11,14 @@ import { type Configuration, FunctionStates } from './function-state.ts';
 import { PRESENT } from './registers.ts';
 
 export const INTERFACE_TYPE = { memory: 0, memoryAndIo: 1, cardBus: 2, custom: 3 } as const;
+
+export const IF_TYPES = {
+  memory: IF.MEMORY,
+  memoryAndIo: IF.IO,
+  cardBus: IF.CARDBUS,
+  custom: IF.CUSTOM,
+} as const;
+export const INTERFACES = Object.keys(IF_TYPES) as (keyof typeof IF_TYPES)[];
 
 const CUSTOM_LENGTH = 22;
 
@@ -24,15 +33,15 @@ export function ownConfiguration(core: Core, client: Client, slot: Slot): Config
   );
 }
 
-export function describeConfiguration(core: Core, { client, slot, configIndex, vcc }: Configuration): string {
-  const states = core.part(FunctionStates);
-  const { irq } = states.of(slot);
-  const held = [...states.ioWindowsOf(slot), ...(irq ? [irq] : [])].map(({ holding }) => `, ${holding.what}`);
-  return `${client.name} configures ${slot.label}: index ${hex(configIndex)}, ${formatVolts(vcc)}${held.join('')}.`;
-}
-
-function refuseDma(enableDma: boolean, slot: Slot): void {
-  if (enableDma) throw new Refusal('BAD_ATTRIBUTE', `${slot.label} has no DMA channel to enable`);
+export function describeConfiguration(
+  core: Core,
+  { client, card, slot, configIndex, vcc }: Configuration,
+): string {
+  const held = core
+    .part(FunctionStates)
+    .heldFor(slot)
+    .map(({ holding }) => `, ${holding.what}`);
+  return `${client.name} configures ${slot.label}: ${card.cardBus ? 'CardBus' : `index ${hex(configIndex)}`}, ${formatVolts(vcc)}${held.join('')}.`;
 }
 
 export const RequestConfiguration = defineService({
@@ -74,22 +83,22 @@ export const RequestConfiguration = defineService({
   rulings: [
     'Registers are written in this order: Copy, Option, a pause of 40 ms, Status, Pin, Extended Status, I/O bases, limit. The change flags of Pin only mark signals as valid, and are written as 0.',
     'On a multifunction card index bits 5-3 are kept and Card Services sets the three enables.',
+    'A Vcc other than the sensed one, or a raised Vpp on a low-voltage card, needs VSOVERRIDE unless an entry of the CIS lists it. Changing Vcc powers the card afresh.',
+    "On a CardBus card the register fields are ignored. The function's ports are enabled, and its events unmasked in the status registers at ConfigBase.",
     'IN_USE means that another client has the ports, the IRQ or sole use of the card.',
   ],
   run(core, { args, handle, packet, say }) {
-    const { memory, memoryAndIo, cardBus, custom } = args.intType;
-    if (custom && packet.length < CUSTOM_LENGTH)
+    if (args.intType.custom && packet.length < CUSTOM_LENGTH)
       throw new Refusal('BAD_ARG_LENGTH', `a custom interface needs the ${CUSTOM_LENGTH}-byte packet`);
     const client = core.clients.get(handle);
     const { card, slot } = core.functionAt(args);
     core.part(FunctionStates).checkAvailable(client, card, slot);
-    if (custom || cardBus)
-      throw new Refusal('BAD_TYPE', `${slot.label} has no ${custom ? 'custom' : 'CardBus'} interface`);
-    if (memory === memoryAndIo) throw new Refusal('BAD_TYPE', 'IntType must name exactly one interface');
-    refuseDma(args.attributes.enableDma, slot);
+    const [named, ...more] = INTERFACES.filter((name) => args.intType[name]);
+    if (!named || more.length > 0) throw new Refusal('BAD_TYPE', 'IntType must name exactly one interface');
+    const { enableIrq: steering, enableDma: dma, vsOverride } = args.attributes;
     const configuration = core
       .part(Configurator)
-      .configure(client, card, slot, { ...args, io: memoryAndIo, steering: args.attributes.enableIrq });
+      .configure(client, card, slot, { ...args, ifType: IF_TYPES[named], steering, dma, vsOverride });
     say(describeConfiguration(core, configuration));
   },
 });
@@ -115,7 +124,7 @@ export const ModifyConfiguration = defineService({
   code: 0x27,
   name: 'ModifyConfiguration',
   section: '5.33',
-  summary: "Changes a configured function's Vpp, or connects or disconnects its IRQ.",
+  summary: "Changes a configured function's Vpp, or connects or disconnects its IRQ or DMA channel.",
   lengths: [7],
   handle: { in: 'client' },
   packet: {
@@ -141,15 +150,18 @@ export const ModifyConfiguration = defineService({
     const { card, slot } = core.functionAt(args);
     const configuration = ownConfiguration(core, client, slot);
     core.checkStillThere(configuration.card);
-    const { enableIrq, irqChange, vpp1Change, vpp2Change, enableDma, dmaChange } = args.attributes;
+    const { enableIrq, irqChange, vpp1Change, vpp2Change, enableDma, dmaChange, vsOverride } =
+      args.attributes;
     const configurator = core.part(Configurator);
     if (irqChange && enableIrq) configurator.checkSteering(slot);
-    refuseDma(dmaChange && enableDma, slot);
+    if (dmaChange && enableDma) configurator.checkDma(slot);
     const changed = {
       vcc: configuration.vcc,
       vpp1: vpp1Change ? args.vpp1 : configuration.vpp1,
       vpp2: vpp2Change ? args.vpp2 : configuration.vpp2,
       steering: irqChange ? enableIrq : configuration.steering,
+      dma: dmaChange ? enableDma : configuration.dma,
+      vsOverride: vsOverride || configuration.vsOverride,
     };
     configurator.checkPower(card, slot, changed);
     configurator.modify(configuration, changed);

@@ -1,17 +1,19 @@
+import { IF } from '../../socketservices/handler.ts';
 import { Refusal } from '../../socketservices/status.ts';
+import { hex } from '../../trace/format.ts';
 import type { InsertedCard } from '../core/card.ts';
 import type { Client } from '../core/clients.ts';
 import type { Core } from '../core/core.ts';
-import { FIRST_VCC } from '../core/lifecycle.ts';
 import { defineService, SUPPORTED } from '../core/service.ts';
 import type { Slot } from '../core/socket.ts';
 import { decodeFlags, flags, socketAndFunction } from '../packet/field.ts';
 import { describeConfiguration, ownConfiguration } from './configuration-services.ts';
-import { Configurator } from './configurator.ts';
+import { Configurator, checkInterface } from './configurator.ts';
+import { closeDma, openDma } from './dma.ts';
 import { type Configuration, FunctionStates, type Settings, type Window } from './function-state.ts';
 import { Interrupts } from './interrupts.ts';
 import { IoWindows } from './io-windows.ts';
-import { MemoryWindows } from './memory-windows.ts';
+
 import { CCSR, ESR, PRESENT, PRR } from './registers.ts';
 import {
   type Described,
@@ -19,15 +21,63 @@ import {
   describedLength,
   HEADER,
   patchSelected,
+  type Registers,
   type Resources,
 } from './tagged.ts';
-import { checkWindowAttributes } from './window-services.ts';
+import { closeWindow, openWindow } from './windows.ts';
 
-function settingsOf({ registers, selected }: Described<Resources>, slot: Slot): Settings {
-  if (selected.cardBus || !selected.interface)
-    throw new Refusal('BAD_TYPE', 'a 16-bit card needs the 16-bit interface structure, and no CardBus one');
+const FIRST_CUSTOM_TYPE = 4;
+
+/** The interface that TPCE_IF's type names. Types 4 to 7 pick one of the function's custom interfaces. */
+export function interfaceOf(
+  type: number,
+  { customInterfaces = [] }: Registers,
+): Pick<Settings, 'ifType' | 'customInterfaceId'> {
+  const ifType = [IF.MEMORY, IF.IO][type] ?? IF.CUSTOM;
+  return {
+    ifType,
+    customInterfaceId: ifType === IF.CUSTOM ? (customInterfaces[type - FIRST_CUSTOM_TYPE] ?? 0) : 0,
+  };
+}
+
+function settingsOf({ registers, selected }: Described<Resources>, card: InsertedCard, slot: Slot): Settings {
+  const { vcc, vpp1, vpp2 } = selected.power ?? {
+    vcc: card.sensedVcc,
+    vpp1: card.sensedVcc,
+    vpp2: card.sensedVcc,
+  };
+  const present = decodeFlags(PRESENT, registers.presence[0] ?? 0);
+  const common = {
+    vcc,
+    vpp1,
+    vpp2,
+    vsOverride: false,
+    steering: Boolean(selected.irq),
+    dma: Boolean(selected.dma),
+    configBase: registers.configBase,
+    present,
+  };
+  if (card.cardBus && selected.cardBus && !selected.interface) {
+    const { features, settings } = selected.cardBus;
+    if (settings & ~features)
+      throw new Refusal('BAD_TYPE', `the entry lacks the features ${hex(settings & ~features, 4)}`);
+    return {
+      ...common,
+      ifType: IF.CARDBUS,
+      customInterfaceId: 0,
+      features: settings,
+      configIndex: 0,
+      statusRegister: 0,
+      pin: 0,
+      copy: 0,
+      extendedStatus: 0,
+    };
+  }
+  if (card.cardBus || selected.cardBus || !selected.interface) {
+    const kind = card.cardBus ? 'CardBus' : '16-bit';
+    throw new Refusal('BAD_TYPE', `a ${kind} card needs the ${kind} interface structure, and not the other`);
+  }
   const { option, description, features } = selected.interface;
-  if (description.type > 1) throw new Refusal('BAD_TYPE', `${slot.label} has no custom interface`);
   if (features.audioSetting && !features.audio)
     throw new Refusal('BAD_TYPE', 'the entry has no audio to turn on');
   if (features.twinsSetting > features.maxTwins) {
@@ -36,20 +86,13 @@ function settingsOf({ registers, selected }: Described<Resources>, slot: Slot): 
       `the entry allows ${features.maxTwins} twin cards, not ${features.twinsSetting}`,
     );
   }
-  const present = decodeFlags(PRESENT, registers.presence[0] ?? 0);
   const valid =
     (description.bvd ? PRR.BVD1 | PRR.BVD2 : 0) |
     (description.wp ? PRR.WP : 0) |
     (description.ready ? PRR.READY : 0);
-  const { vcc, vpp1, vpp2 } = selected.power ?? { vcc: FIRST_VCC, vpp1: FIRST_VCC, vpp2: FIRST_VCC };
   return {
-    vcc,
-    vpp1,
-    vpp2,
-    io: description.type === 1,
-    steering: selected.irq !== undefined,
-    configBase: registers.configBase,
-    present,
+    ...common,
+    ...interfaceOf(description.type, registers),
     configIndex: option.index,
     statusRegister:
       (features.audioSetting ? CCSR.AUDIO : 0) |
@@ -70,32 +113,33 @@ function request(
   pointer: unknown,
   packet: Uint8Array,
 ): Configuration {
-  const settings = settingsOf(wanted, slot);
+  const settings = settingsOf(wanted, card, slot);
+  checkInterface(card, settings);
   const { io, windows, irq, dma } = wanted.selected;
-  const [ports, memory, interrupts, configurator] = [
-    core.part(IoWindows),
-    core.part(MemoryWindows),
-    core.part(Interrupts),
-    core.part(Configurator),
-  ];
+  const interrupts = core.part(Interrupts);
+  const configurator = core.part(Configurator);
   const undo: (() => void)[] = [];
   try {
     configurator.checkPower(card, slot, settings);
-    if (dma) throw new Refusal('IN_USE', `${slot.label} has no DMA`);
+    const channel = dma && openDma(core, client, card, slot, dma);
+    if (channel) undo.push(() => closeDma(core, channel));
     const open = (
       range: NonNullable<typeof io>['ranges'][number] & { cardOffset?: number },
       isIo: boolean,
     ): Window => {
-      const wish = { ...range, attributes: { ...range.attributes, io: isIo } };
-      checkWindowAttributes(wish.attributes);
-      const window = isIo
-        ? (ports.open(client, card, slot, [wish], 'IN_USE')[0] as Window)
-        : memory.open(client, card, slot, wish, range.cardOffset);
-      undo.push(() => (isIo ? ports : memory).close(window));
+      const window = openWindow(
+        core,
+        client,
+        card,
+        slot,
+        { ...range, attributes: { ...range.attributes, io: isIo } },
+        range.cardOffset,
+      );
+      undo.push(() => closeWindow(core, window));
       return window;
     };
     // Planned together, so that a range which may lie anywhere keeps clear of the fixed ones.
-    const places = io ? ports.plan(slot, io.ranges, 'IN_USE') : [];
+    const places = io && !card.cardBus ? core.part(IoWindows).plan(slot, io.ranges, 'IN_USE') : [];
     const ioWindows = io?.ranges.map((range, index) => open({ ...range, ...places[index] }, true)) ?? [];
     const attributes = irq && { ...irq.attributes, isrProvided: typeof pointer === 'function' };
     const granted = irq && attributes && interrupts.open(client, card, slot, { ...irq, attributes }, pointer);
@@ -108,6 +152,7 @@ function request(
     patchSelected(packet, {
       io: assigned(ioWindows),
       windows: assigned(opened),
+      dma: channel && { assignedChannel: channel.grant.base },
       irq: granted && { attributes: granted.attributes, assignedIrq: granted.assigned },
     });
     return configuration;
@@ -124,9 +169,9 @@ function release(core: Core, configuration: Configuration): void {
   const state = states.of(slot);
   core.part(Configurator).release(configuration);
   for (const window of states.windowsOf(slot)) {
-    if (window.attributes.io) core.part(IoWindows).close(window);
-    else if (opened.includes(window)) core.part(MemoryWindows).close(window);
+    if (window.attributes.io || opened.includes(window)) closeWindow(core, window);
   }
+  if (state.dma) closeDma(core, state.dma);
   state.io = undefined;
   if (state.irq) core.part(Interrupts).close(state.irq);
 }

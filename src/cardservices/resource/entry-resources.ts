@@ -1,5 +1,6 @@
 /** Turns a CIS configuration entry into the tagged structures of 5.27. */
 import type {
+  CardBusDescription,
   CisDescription,
   ConfigEntry,
   EntryFields,
@@ -9,10 +10,20 @@ import type {
 import { INTERFACE_TYPE } from '../../cis/tuples/configuration.ts';
 import type { Supply } from '../../cis/tuples/quantities.ts';
 import { nsToSpeed, SPEED_WAIT } from '../../socketservices/speed.ts';
-import type { ResourceInputs } from './tagged.ts';
+import type { ResourceInputs, StructureName } from './tagged.ts';
 
 const CURRENTS = ['static', 'average', 'peak', 'powerDown'] as const;
 type Currents<T> = Record<(typeof CURRENTS)[number], T>;
+
+type Bars = CardBusDescription['bars'];
+
+interface Context {
+  readonly cis: CisDescription;
+  /** Only for a CardBus function. */
+  readonly bars?: Bars;
+  /** Stands in where the entry names no voltage. */
+  readonly usualVcc: number;
+}
 
 const PAGE = 0x1000;
 const FIRST_1995_VERSION = 5;
@@ -21,7 +32,7 @@ const eachCurrent = <T>(make: (name: (typeof CURRENTS)[number]) => T): Currents<
   Object.fromEntries(CURRENTS.map((name) => [name, make(name)])) as Currents<T>;
 
 /** In tenths of a volt. A supply with limits but no nominal takes `usual` if that lies between them. */
-function levelOf(supply: Supply | undefined, usual: number): number {
+export function levelOf(supply: Supply | undefined, usual: number): number {
   const { nominalV, minV = 0, maxV = Number.POSITIVE_INFINITY } = supply ?? {};
   const volts = nominalV ?? Math.min(Math.max(usual / 10, minV), maxV);
   return Math.min(0xff, Math.round(volts * 10));
@@ -108,12 +119,19 @@ function windowsOf(
   };
 }
 
-function structuresOf(
-  index: number,
-  fields: EntryFields,
-  cis: CisDescription,
-  usualVcc: number,
-): ResourceInputs {
+/** A CardBus entry names base address registers, whose sizes the function's BAR tuples give. */
+function barsOf(mask: number | undefined, io: boolean, bars: Bars): ResourceInputs['windows'] {
+  if (!mask) return undefined;
+  const ranges = bars
+    .filter(({ bar }) => mask & (1 << bar))
+    .map(({ bar, size, prefetchable, cacheable, below1Mb }) => {
+      const caching = prefetchable ? 1 + Number(Boolean(cacheable)) : 0;
+      return { attributes: { io, bar, width32: true, enabled: true, caching, below1MB: below1Mb }, size };
+    });
+  return { ranges: ranges.slice(0, 8) };
+}
+
+function structuresOf(index: number, fields: EntryFields, { cis, bars, usualVcc }: Context): ResourceInputs {
   const { io, irq, memory, timing, misc } = fields;
   const {
     type = io ? INTERFACE_TYPE.io : INTERFACE_TYPE.memory,
@@ -125,7 +143,18 @@ function structuresOf(
   const dma = misc?.dma?.request ? misc.dma : undefined;
   const [irqInfo1 = 0, low = 0, high = 0] = irq?.bytes ?? [];
   const wholeMs = (ns = 0): number => word(Math.ceil(ns / 1e6));
+  const common = { irq: irq && { irqInfo1, irqInfo2: low | (high << 8) }, ...powerOf(fields, cis, usualVcc) };
+  if (bars) {
+    const cardBus = { features: fields.features };
+    return {
+      ...common,
+      cardBus,
+      io: barsOf(fields.ioBars, true, bars),
+      windows: barsOf(fields.memoryBars, false, bars),
+    };
+  }
   return {
+    ...common,
     interface: {
       option: { index },
       description: { type, bvd, wp, ready, wait },
@@ -133,36 +162,34 @@ function structuresOf(
     },
     io: io && ioOf(io),
     windows: memory && windowsOf(memory, cis),
-    irq: irq && { irqInfo1, irqInfo2: low | (high << 8) },
     dma: dma && { desiredChannels: 0xffff, attributes: { signal: dma.request, wide: dma.bits16 } },
     timing: timing && { maxWaitMs: wholeMs(timing.waitNs), maxBusyMs: wholeMs(timing.readyNs) },
-    ...powerOf(fields, cis, usualVcc),
   };
 }
 
-/** The field group of an entry that each structure comes from. */
-const SOURCES = {
-  interface: 'interface',
-  io: 'io',
-  windows: 'memory',
-  irq: 'irq',
-  dma: 'misc',
-  timing: 'timing',
-  power: 'vcc',
-  thermal: 'vcc',
-} as const satisfies Record<string, FieldGroup>;
+/** The field groups of an entry that each structure comes from. */
+const SOURCES: Readonly<Record<StructureName, readonly FieldGroup[]>> = {
+  interface: ['interface'],
+  io: ['io', 'ioBars'],
+  windows: ['memory', 'memoryBars'],
+  irq: ['irq'],
+  dma: ['misc'],
+  timing: ['timing'],
+  power: ['vcc'],
+  thermal: ['vcc'],
+  cardBus: ['features'],
+};
 
-/** The default and the selected array for an entry. `usualVcc` stands in where the entry names no voltage. */
+/** The default and the selected array for an entry. */
 export function resourcesOf(
   entry: ConfigEntry,
-  cis: CisDescription,
-  usualVcc: number,
+  context: Context,
 ): { defaults: ResourceInputs; selected: ResourceInputs } {
-  const selected = structuresOf(entry.index, entry.resolved, cis, usualVcc);
-  for (const name of Object.keys(SOURCES) as (keyof typeof SOURCES)[]) {
+  const selected = structuresOf(entry.index, entry.resolved, context);
+  for (const name of Object.keys(SOURCES) as StructureName[]) {
     const structure = selected[name];
-    if (structure) structure.inherited = entry.inherited.includes(SOURCES[name]);
+    if (structure) structure.inherited = SOURCES[name].some((group) => entry.inherited.includes(group));
   }
   const inForce = entry.default ? entry : entry.defaultEntry;
-  return { defaults: inForce ? structuresOf(inForce.index, inForce.written, cis, usualVcc) : {}, selected };
+  return { defaults: inForce ? structuresOf(inForce.index, inForce.written, context) : {}, selected };
 }

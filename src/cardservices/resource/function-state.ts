@@ -59,10 +59,32 @@ export interface IrqGrant extends Held {
   readonly routine: (() => boolean) | undefined;
 }
 
+export const DMA_ATTRIBUTES = {
+  shareMode: { at: 0, bits: 2, options: ['exclusive', 'timeMultiplexed', 'dynamic', 'reserved'] },
+  signal: { at: 2, bits: 2 },
+  wide: 4,
+  notAvailable: 7,
+} as const;
+
+export interface DmaWish {
+  readonly desiredChannels: number;
+  readonly attributes: Flags<typeof DMA_ATTRIBUTES>;
+}
+
+export interface DmaGrant extends Held, DmaWish {
+  readonly grant: Grant;
+}
+
 /** What RequestConfiguration asks for. */
 export interface Settings extends Supplies {
-  readonly io: boolean;
+  /** An `IF`. */
+  readonly ifType: number;
+  readonly customInterfaceId: number;
   readonly steering: boolean;
+  readonly dma: boolean;
+  readonly vsOverride: boolean;
+  /** The features of TPCE_CBMI to turn on in a CardBus function. */
+  readonly features?: number;
   readonly configBase: number;
   readonly present: Flags<typeof PRESENT>;
   readonly configIndex: number;
@@ -82,6 +104,7 @@ export interface Configuration extends Held, Settings {
 export interface FunctionState {
   io?: IoRequest;
   irq?: IrqGrant;
+  dma?: DmaGrant;
   configuration?: Configuration;
 }
 
@@ -109,12 +132,17 @@ export class FunctionStates {
     return this.windowsOf(slot).filter((window) => window.attributes.io);
   }
 
+  /** A function's ports, IRQ and DMA channel. */
+  heldFor(slot: Slot): Held[] {
+    const { irq, dma } = this.of(slot);
+    return [...this.ioWindowsOf(slot), irq, dma].filter((held) => held !== undefined);
+  }
+
   /** The checks that come before any request for a function's ports, IRQ or configuration. */
   checkAvailable(client: Client, card: InsertedCard, slot: Slot): void {
     this.checkUnlocked(slot);
     card.checkOpenTo(client);
-    const { irq } = this.of(slot);
-    const other = [...this.ioWindowsOf(slot), ...(irq ? [irq] : [])].find((held) => held.client !== client);
+    const other = this.heldFor(slot).find((held) => held.client !== client);
     if (other)
       throw new Refusal('IN_USE', `${other.client.name} holds ${other.holding.what} for ${slot.label}`);
   }

@@ -1,23 +1,28 @@
+import type { ConfigEntry } from '../../cis/describe.ts';
+import { IF } from '../../socketservices/handler.ts';
 import { Refusal } from '../../socketservices/status.ts';
 import { hex } from '../../trace/format.ts';
+import { planBarWindow } from '../cardbus/windows.ts';
 import type { InsertedCard } from '../core/card.ts';
 import type { Core } from '../core/core.ts';
-import { FIRST_VCC } from '../core/lifecycle.ts';
 import { defineService, SUPPORTED } from '../core/service.ts';
 import type { Slot } from '../core/socket.ts';
 import { choice, code, encodeFlags, socketAndFunction, uint } from '../packet/field.ts';
-import { Configurator } from './configurator.ts';
+import { Configurator, checkInterface } from './configurator.ts';
+import { interfaceOf } from './configure-function.ts';
+import { planDma } from './dma.ts';
 import { resourcesOf } from './entry-resources.ts';
 import { type Configuration, FunctionStates, type Window } from './function-state.ts';
 import { Interrupts, IRQ_INFO } from './interrupts.ts';
 import { IoWindows } from './io-windows.ts';
-import { MemoryWindows } from './memory-windows.ts';
+import { MemoryWindows, type WindowWish } from './memory-windows.ts';
 import { PRESENT } from './registers.ts';
 import {
   complete,
   type Described,
   described,
   HEADER,
+  type Registers,
   type ResourceInputs,
   type Resources,
 } from './tagged.ts';
@@ -43,40 +48,93 @@ function refused(attempt: () => unknown): boolean {
 }
 
 /** Sets each "not available" flag by asking what a real request would ask. */
-function markUnavailable(core: Core, card: InsertedCard, slot: Slot, resources: Resources): void {
+function markUnavailable(
+  core: Core,
+  card: InsertedCard,
+  slot: Slot,
+  resources: Resources,
+  registers: Registers,
+): void {
   const { io, windows, irq, dma, power } = resources;
-  if (resources.interface) resources.interface.option.notAvailable = resources.interface.description.type > 1;
-  const granted: Parameters<IoWindows['plan']>[1][number][] = [];
+  const { cardBus } = card;
+  if (resources.interface) {
+    const { option, description } = resources.interface;
+    option.notAvailable = refused(() => checkInterface(card, interfaceOf(description.type, registers)));
+  }
+  const granted: WindowWish[] = [];
   for (const range of io?.ranges ?? []) {
-    range.flags.notAvailable = refused(() => core.part(IoWindows).plan(slot, [...granted, range], 'IN_USE'));
+    range.flags.notAvailable = refused(() =>
+      cardBus
+        ? planBarWindow(cardBus, slot, range)
+        : core.part(IoWindows).plan(slot, [...granted, range], 'IN_USE'),
+    );
     if (!range.flags.notAvailable) granted.push(range);
   }
-  for (const range of windows?.ranges ?? [])
-    range.flags.notAvailable = refused(() => core.part(MemoryWindows).plan(slot, range));
+  for (const range of windows?.ranges ?? []) {
+    range.flags.notAvailable = refused(() =>
+      cardBus ? planBarWindow(cardBus, slot, range) : core.part(MemoryWindows).plan(slot, range),
+    );
+  }
   if (irq) {
     const viaHandler = { ...irq, attributes: { ...irq.attributes, isrProvided: true } };
     const shared = card.multifunction && !refused(() => core.part(Interrupts).plan(slot, viaHandler));
     irq.attributes.notAvailable = !shared && refused(() => core.part(Interrupts).plan(slot, irq));
   }
-  if (dma) dma.attributes.notAvailable = true;
+  if (dma) dma.attributes.notAvailable = refused(() => planDma(core, card, slot, dma));
   if (!power) return;
   const lacks = (change: object): boolean =>
     refused(() =>
-      core.part(Configurator).checkPower(card, slot, { vcc: FIRST_VCC, vpp1: 0, vpp2: 0, ...change }),
+      core
+        .part(Configurator)
+        .checkPower(card, slot, { vcc: card.sensedVcc, vpp1: 0, vpp2: 0, vsOverride: true, ...change }),
     );
   power.flags.vccNotAvailable = lacks({ vcc: power.vcc });
   power.flags.vpp1NotAvailable = lacks({ vpp1: power.vpp1 });
   power.flags.vpp2NotAvailable = lacks({ vpp2: power.vpp2 });
 }
 
+interface Offer {
+  readonly registers: Registers;
+  readonly entries: readonly ConfigEntry[];
+  describe(entry: ConfigEntry): ReturnType<typeof resourcesOf>;
+}
+
+/** What a function's CIS offers; undefined if it has no configuration registers. */
+function offerOf(card: InsertedCard, slot: Slot): Offer | undefined {
+  const cis = card.cis().description;
+  const { config, entries = [], cardBus } = cis.functions[slot.function] ?? {};
+  const describe: Offer['describe'] = (entry) =>
+    resourcesOf(entry, { cis, bars: card.cardBus && cardBus?.bars, usualVcc: card.sensedVcc });
+  if (card.cardBus)
+    return (
+      cardBus && {
+        registers: { configBase: cardBus.statusPointer, presence: [0], cardBus: true },
+        entries: cardBus.entries,
+        describe,
+      }
+    );
+  if (!config) return undefined;
+  const ids = config.customInterfaces.slice(
+    0,
+    config.customInterfaces.findLastIndex((id) => id !== undefined) + 1,
+  );
+  return {
+    registers: {
+      configBase: config.base,
+      presence: config.maskBytes,
+      customInterfaces: ids.map((id) => id ?? 0),
+    },
+    entries,
+    describe,
+  };
+}
+
 /** The entry that was chosen, as far as it can be told, with what was really assigned in place of what it asks for. */
 function describeCurrent(core: Core, configuration: Configuration): Described<ResourceInputs> {
   const { card, slot, configBase, configIndex, vcc, vpp1, vpp2 } = configuration;
-  const { description } = card.cis();
-  const candidates = (description.functions[slot.function]?.entries ?? []).filter(
-    (entry) => entry.index === configIndex,
-  );
-  const all = candidates.map((entry) => resourcesOf(entry, description, vcc));
+  const offer = offerOf(card, slot);
+  const all =
+    offer?.entries.filter((entry) => card.cardBus || entry.index === configIndex).map(offer.describe) ?? [];
   const { defaults, selected } = all.find((each) => each.selected.power?.vcc === vcc) ?? {
     defaults: {},
     selected: {},
@@ -93,20 +151,25 @@ function describeCurrent(core: Core, configuration: Configuration): Described<Re
             cardOffset: pages[0]?.offset,
           })),
         };
-  const { irq } = states.of(slot);
+  const { irq, dma } = states.of(slot);
   const asked = selected.irq ?? {
     irqInfo1: (irq?.grant.base ?? 0) | (irq?.pulse ? IRQ_INFO.PULSE : IRQ_INFO.LEVEL),
   };
   return {
-    registers: { configBase, presence: [encodeFlags(PRESENT, configuration.present)] },
+    registers: { ...offer?.registers, configBase, presence: [encodeFlags(PRESENT, configuration.present)] },
     defaults,
     selected: {
       ...selected,
-      interface: {
-        description: { type: configuration.io ? 1 : 0 },
-        ...selected.interface,
-        option: { index: configIndex },
-      },
+      ...(card.cardBus
+        ? { cardBus: { ...selected.cardBus, settings: configuration.features } }
+        : {
+            interface: {
+              description: { type: Number(configuration.ifType !== IF.MEMORY) },
+              ...selected.interface,
+              option: { index: configIndex },
+            },
+          }),
+      dma: dma && { ...dma, assignedChannel: dma.grant.base },
       io: rangesOf(states.ioWindowsOf(slot), MOST_RANGES.io),
       windows: rangesOf(
         states
@@ -142,6 +205,7 @@ export const InquireConfiguration = defineService({
     'The thermal structure is 12 bytes, with Attributes at 10 and Flags at 11. Features holds the count of presence bytes modulo 16.',
     'A buffer that is too small is filled as far as it goes, with Actual Size set; REFRESH repeats the entry.',
     'Currents are summed over Vcc and each Vpp that the entry describes. Vpp defaults to Vcc, and the power-down current to the static one. Times round up to milliseconds.',
+    "A CardBus entry's ranges carry their BAR numbers, and its structure has no index.",
     'I/O ranges that run on from base 0 are given as one range, which may lie anywhere.',
   ],
   length: () => TYPED_LENGTH,
@@ -158,24 +222,20 @@ export const InquireConfiguration = defineService({
     states.checkUnlocked(slot);
     if (request !== 'first' && args.cursor !== CURSOR)
       throw new Refusal('BAD_ARGS', 'bytes 2-17 are not as a FIRST request left them');
-    const { description } = request === 'first' ? card.freshCis() : card.cis();
-    const { config, entries = [] } = description.functions[slot.function] ?? {};
+    if (request === 'first') card.freshCis();
+    const offer = offerOf(card, slot);
     const number = request === 'first' ? 0 : args.entry + (request === 'next' ? 1 : 0);
-    const entry = entries[number];
-    if (!config || !entry)
+    const entry = offer?.entries[number];
+    if (!offer || !entry)
       throw new Refusal(
         'NO_MORE_ITEMS',
         `the CIS lists no ${number > 0 ? 'more ' : ''}configurations for ${slot.label}`,
       );
-    const { defaults, selected: wanted } = resourcesOf(entry, description, FIRST_VCC);
+    const { registers, entries, describe } = offer;
+    const { defaults, selected: wanted } = describe(entry);
     const selected = complete(wanted);
-    markUnavailable(core, card, slot, selected);
+    markUnavailable(core, card, slot, selected, registers);
     say(`Describe configuration ${hex(entry.index)}, entry ${number + 1} of ${entries.length}.`);
-    const registers = {
-      configBase: config.base,
-      presence: config.maskBytes,
-      customInterfaces: config.customInterfaces.filter((id) => id !== undefined),
-    };
     return { cursor: CURSOR, entry: number, configuration: { registers, defaults, selected } };
   },
 });

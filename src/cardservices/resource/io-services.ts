@@ -61,6 +61,8 @@ export const RequestIO = defineService({
     const { card, slot } = core.functionAt(args);
     const states = core.part(FunctionStates);
     states.checkAvailable(client, card, slot);
+    if (card.cardBus)
+      throw new Refusal('BAD_ATTRIBUTE', "a CardBus card's ports are asked for with RequestWindow");
     const state = states.of(slot);
     if (state.io)
       throw new Refusal('IN_USE', `${client.name} has already called RequestIO for ${slot.label}`);

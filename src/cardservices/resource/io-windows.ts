@@ -5,31 +5,10 @@ import { hexRange, plural } from '../../trace/format.ts';
 import type { InsertedCard } from '../core/card.ts';
 import type { Client } from '../core/clients.ts';
 import type { Core } from '../core/core.ts';
-import { endOf, overlaps, type Range } from '../core/pool.ts';
+import { join, overlaps, type Range, type Run } from '../core/pool.ts';
 import type { HardwareWindow, Slot, Socket } from '../core/socket.ts';
 import { configurationsOf, FunctionStates, type Window } from './function-state.ts';
 import { sharingOf, type WindowWish } from './memory-windows.ts';
-
-interface Run extends Range {
-  readonly wide?: boolean;
-}
-
-/** Joins the closest ranges, if at most `widestGap` apart, until `most` are left. The rest keep their own data widths. */
-function join(ranges: readonly Run[], most: number, widestGap = Number.POSITIVE_INFINITY): Run[] {
-  const runs = [...ranges].sort((a, b) => a.base - b.base);
-  for (;;) {
-    const gaps = runs.slice(1).map((run, index) => run.base - endOf(runs[index] as Run));
-    const smallest = Math.min(...gaps);
-    if (gaps.length === 0 || smallest > widestGap || runs.length <= most) return runs;
-    const index = gaps.indexOf(smallest);
-    const [a, b] = runs.slice(index) as [Run, Run];
-    runs.splice(index, 2, {
-      base: a.base,
-      size: Math.max(endOf(a), endOf(b)) - a.base,
-      wide: a.wide || b.wide,
-    });
-  }
-}
 
 const hardwareOf = (socket: Socket): HardwareWindow[] => socket.windows.filter((window) => window.info.io);
 
@@ -129,6 +108,10 @@ export class IoWindows {
 
   /** Opens the adapter's windows onto the ports of every configured function, and closes the rest. */
   route(card: InsertedCard, afterReset = false): void {
+    if (card.cardBus) {
+      card.cardBus.route();
+      return;
+    }
     const { socket } = card;
     const hardware = hardwareOf(socket);
     const windows = card.gone

@@ -33,7 +33,11 @@ export const sharingOf = ({
 
 function limitsOf(socket: Socket): Limits {
   const limits = socket.windows.find((window) => window.info.memory)?.info.memory;
-  if (!limits) throw new Refusal('OUT_OF_RESOURCE', `socket ${socket.number} has no memory windows`);
+  if (!limits)
+    throw new Refusal(
+      'OUT_OF_RESOURCE',
+      `socket ${socket.number} has no memory windows; the bulk memory services reach its cards`,
+    );
   return limits;
 }
 
@@ -47,7 +51,11 @@ export class MemoryWindows implements Part {
   /** The memory window behind a handle. */
   get(handle: number): Window {
     const window = this.states.windows.get(handle);
-    if (window.attributes.io) throw new Refusal('BAD_HANDLE', `${hex(handle, 4)} is an I/O window`);
+    if (window.attributes.io || window.card.cardBus)
+      throw new Refusal(
+        'BAD_HANDLE',
+        `${hex(handle, 4)} is ${window.attributes.io ? 'an I/O' : 'a CardBus'} window`,
+      );
     return window;
   }
 
@@ -130,7 +138,7 @@ export class MemoryWindows implements Part {
   checkSpeed(socket: Socket, speed: number): void {
     const ns = speedToNs(speed);
     if (ns === undefined) throw new Refusal('BAD_SPEED', `${hex(speed)} is a reserved speed code`);
-    const slowest = speedToNs(limitsOf(socket).slowest) ?? 0;
+    const slowest = socket.mapsMemory ? (speedToNs(limitsOf(socket).slowest) ?? 0) : ns;
     if (ns > slowest && !(speed & SPEED_WAIT)) {
       throw new Refusal(
         'BAD_SPEED',
@@ -198,7 +206,7 @@ export class MemoryWindows implements Part {
   }
 
   private all(): Window[] {
-    return this.states.windows.all().filter((window) => !window.attributes.io);
+    return this.states.windows.all().filter((window) => !window.attributes.io && !window.card.cardBus);
   }
 
   private disconnect(window: Window): void {

@@ -14,7 +14,7 @@ import {
   writeUint,
 } from '../packet/field.ts';
 import { readPacket, writePacket } from '../packet/layout.ts';
-import { WINDOW_ATTRIBUTES } from './function-state.ts';
+import { DMA_ATTRIBUTES, WINDOW_ATTRIBUTES } from './function-state.ts';
 import { IRQ_ATTRIBUTES } from './interrupts.ts';
 
 export const HEADER = {
@@ -95,12 +95,7 @@ const STRUCTURES = {
     size: 6,
     layout: {
       desiredChannels: code(2, 2, 'in'),
-      attributes: flags(4, 1, 'inout', {
-        shareMode: { at: 0, bits: 2 },
-        signal: { at: 2, bits: 2 },
-        wide: 4,
-        notAvailable: 7,
-      }),
+      attributes: flags(4, 1, 'inout', DMA_ATTRIBUTES),
       assignedChannel: uint(5, 1, 'out'),
     },
   },
@@ -167,6 +162,7 @@ export interface Registers {
   /** Bit n stands for the register at offset 2n. */
   readonly presence: ArrayLike<number>;
   readonly customInterfaces?: readonly number[];
+  readonly cardBus?: boolean;
 }
 
 export interface Described<R> {
@@ -222,13 +218,13 @@ function encodeArray(resources: ResourceInputs): number[] {
   return [...structures, END_TAG, 2];
 }
 
-function encodeRegisters({ configBase, presence, customInterfaces = [] }: Registers): number[] {
+function encodeRegisters({ configBase, presence, customInterfaces = [], cardBus }: Registers): number[] {
   const custom = customInterfaces.slice(0, 3);
   const masks = Array.from({ length: Math.max(1, presence.length) }, (_, index) => presence[index] ?? 0);
   const view = new Uint8Array(5 + masks.length + 4 * custom.length);
   writePacket(REGISTERS, view, {
     configBase,
-    features: { presenceBytes: masks.length % 16, customInterfaces: custom.length },
+    features: { presenceBytes: masks.length % 16, customInterfaces: custom.length, cardBus },
     presence: masks,
   });
   for (const [index, id] of custom.entries()) writeUint(view, 5 + masks.length + 4 * index, 4, id);
@@ -276,7 +272,7 @@ export function described(
         readUint(view, 5 + presence.length + 4 * index, 4),
       );
       return {
-        registers: { configBase, presence, customInterfaces },
+        registers: { configBase, presence, customInterfaces, cardBus: features.cardBus },
         defaults: readArray(packet, HEADER.defaultOffset),
         selected,
       };

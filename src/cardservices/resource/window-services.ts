@@ -1,5 +1,6 @@
 import { Refusal } from '../../socketservices/status.ts';
 import { hex } from '../../trace/format.ts';
+import { enableBarWindow } from '../cardbus/windows.ts';
 import type { Core } from '../core/core.ts';
 import { defineService, SUPPORTED } from '../core/service.ts';
 import type { Slot } from '../core/socket.ts';
@@ -14,8 +15,8 @@ import {
   uint,
 } from '../packet/field.ts';
 import { FunctionStates, WINDOW_ATTRIBUTES, type Window } from './function-state.ts';
-import { IoWindows } from './io-windows.ts';
 import { MemoryWindows } from './memory-windows.ts';
+import { closeWindow, openWindow } from './windows.ts';
 
 type Attributes = Flags<typeof WINDOW_ATTRIBUTES>;
 
@@ -49,20 +50,6 @@ const report = ({
   speedOrLines,
 });
 
-export function checkWindowAttributes({
-  io,
-  attributeMemory,
-  paged,
-  width32,
-  caching,
-  bar,
-}: Attributes): void {
-  if (width32 || caching || bar)
-    throw new Refusal('BAD_ATTRIBUTE', 'a 32-bit path, caching and BAR numbers are for CardBus cards');
-  if (io && (attributeMemory || paged))
-    throw new Refusal('BAD_ATTRIBUTE', 'an I/O window has no attribute memory and no pages');
-}
-
 export const RequestWindow = defineService({
   code: 0x21,
   name: 'RequestWindow',
@@ -87,6 +74,7 @@ export const RequestWindow = defineService({
     'A new memory window shows card offset 0. Attribute bit 7 asks for a base below 1 MB.',
     'Card Services keeps one memory window of each socket for itself. Each 16 KB page of a paged window takes one of the rest.',
     'A range that the pool does not hold is IN_USE. Enabling a second window on shared addresses is BAD_ATTRIBUTE.',
+    'On a CardBus card a window is one base address register, whole, and Size returns how large that is. MapMemPage, GetMemPage and MapLogWindow take its handle as BAD_HANDLE.',
     'An I/O window opens at RequestConfiguration, whatever Enabled says; asking for one after that is CONFIGURATION_LOCKED.',
   ],
   run(core, { args, handle, say }) {
@@ -95,10 +83,7 @@ export const RequestWindow = defineService({
     const { io } = args.attributes;
     if (io) core.part(FunctionStates).checkAvailable(client, card, slot);
     else card.checkOpenTo(client);
-    checkWindowAttributes(args.attributes);
-    const window = io
-      ? (core.part(IoWindows).open(client, card, slot, [args], 'OUT_OF_RESOURCE')[0] as Window)
-      : core.part(MemoryWindows).open(client, card, slot, args);
+    const window = openWindow(core, client, card, slot, args);
     say(`${client.name} gets ${window.holding.what} for ${slot.label}.`);
     return report(window);
   },
@@ -126,7 +111,7 @@ export const ReleaseWindow = defineService({
       );
     }
     if (window.attributes.io) states.checkUnlocked(window.slot);
-    (window.attributes.io ? core.part(IoWindows) : core.part(MemoryWindows)).close(window);
+    closeWindow(core, window);
     say(`${window.client.name} gives back ${window.holding.what}.`);
   },
 });
@@ -147,10 +132,18 @@ export const ModifyWindow = defineService({
     'The space and enable bits are always applied. A window of an earlier card stays NO_CARD when a new card comes.',
   ],
   run(core, { args, handle, say }) {
-    const windows = core.part(MemoryWindows);
-    const window = windows.get(handle);
-    core.checkStillThere(window.card);
     const { attributeMemory, enabled, speedValid } = args.attributes;
+    const windows = core.part(MemoryWindows);
+    const found = core.part(FunctionStates).windows.get(handle);
+    const window = found.card.cardBus && !found.attributes.io ? found : windows.get(handle);
+    core.checkStillThere(window.card);
+    if (window.card.cardBus) {
+      if (attributeMemory || speedValid)
+        throw new Refusal('BAD_ATTRIBUTE', 'a CardBus window has no attribute memory and no speed');
+      enableBarWindow(window, enabled);
+      say(`The window at ${hex(window.grant.base)} is ${enabled ? 'on' : 'off'}.`);
+      return;
+    }
     if (enabled) windows.checkAlone(window.grant, window);
     if (speedValid) {
       windows.checkSpeed(window.slot.socket, args.accessSpeed);

@@ -1,13 +1,12 @@
 /** Looking at a function's configuration, and at its registers. */
-import { Refusal } from '../../socketservices/status.ts';
-import { hex } from '../../trace/format.ts';
-import { withAperture } from '../core/aperture.ts';
-import { defineService, SUPPORTED } from '../core/service.ts';
-import { choice, code, flags, type Inputs, socketAndFunction, uint, volts } from '../packet/field.ts';
-import { INTERFACE_TYPE } from '../resource/configuration-services.ts';
+import { IF } from '../../socketservices/handler.ts';
+import { defineService } from '../core/service.ts';
+import { code, flags, type Inputs, socketAndFunction, uint, volts } from '../packet/field.ts';
+import { IF_TYPES, INTERFACE_TYPE, INTERFACES } from '../resource/configuration-services.ts';
 import {
   type Configuration,
   configurationOf,
+  DMA_ATTRIBUTES,
   FunctionStates,
   type Window,
 } from '../resource/function-state.ts';
@@ -47,7 +46,7 @@ const INFO = {
   attributes2: flags(35, 1, 'out', IO_ATTRIBUTES),
   ioAddrLines: uint(36, 1, 'out'),
   extendedStatus: code(37, 1, 'out'),
-  dmaAttributes: code(38, 1, 'out'),
+  dmaAttributes: flags(38, 1, 'out', DMA_ATTRIBUTES),
   assignedChannel: uint(39, 1, 'out'),
   numIoWindows: uint(40, 1, 'out'),
   numMemoryWindows: uint(41, 1, 'out'),
@@ -69,7 +68,7 @@ function registerFields({
 
 /** The old fields hold two small ranges. More, or larger ones, are found with GetFirstWindow. */
 function portFields(windows: readonly Window[]): Inputs<typeof INFO> {
-  if (windows.length > 2 || windows.some(({ grant }) => grant.size > 0xff)) return {};
+  if (windows.length > 2 || windows.some(({ grant }) => grant.size > 0xff || grant.base > 0xffff)) return {};
   const [first, second] = windows.map(
     ({ grant, attributes: { shared, firstShared, wide }, speedOrLines }) => ({
       ...grant,
@@ -107,9 +106,10 @@ export const GetConfigurationInfo = defineService({
     const own = description.functions[slot.function];
     const states = core.part(FunctionStates);
     const configuration = configurationOf(core, card, slot);
-    const { irq } = states.of(slot);
+    const { irq, dma } = states.of(slot);
+    const ifType = configuration?.ifType ?? (card.cardBus ? IF.CARDBUS : IF.MEMORY);
     const ports = states.ioWindowsOf(slot);
-    const client = (configuration ?? ports[0] ?? irq)?.client;
+    const client = (configuration ?? states.heldFor(slot)[0])?.client;
     const { vcc, vpp1, vpp2 } = configuration ?? slot.socket.supplies;
     say(
       `${slot.label.replace('s', 'S')} ${configuration ? `is configured by ${configuration.client.name}` : 'is not configured'}.`,
@@ -120,78 +120,28 @@ export const GetConfigurationInfo = defineService({
       attributes: {
         exclusive: card.exclusive !== undefined,
         irqEnabled: configuration?.steering,
+        cardBus: card.cardBus !== undefined,
+        dmaEnabled: configuration?.dma,
         validClient: client !== undefined,
       },
       vcc,
       vpp1,
       vpp2,
-      intType: { memory: !configuration?.io, memoryAndIo: configuration?.io },
+      intType: Object.fromEntries(INTERFACES.map((name) => [name, IF_TYPES[name] === ifType])),
+      customInterfaceId: ifType === IF.CUSTOM ? configuration?.customInterfaceId : 0,
+      dmaAttributes: dma?.attributes,
+      assignedChannel: dma?.grant.base,
       ...(configuration && registerFields(configuration)),
       firstDevType: description.firstDeviceType ?? ABSENT,
       funcCode: own?.funcid ?? ABSENT,
       sysInitMask: own?.sysinit ?? ABSENT,
-      manufCode: description.manfid?.manufacturer ?? ABSENT_WORD,
-      manufInfo: description.manfid?.card ?? ABSENT_WORD,
+      manufCode: own?.manfid?.manufacturer ?? ABSENT_WORD,
+      manufInfo: own?.manfid?.card ?? ABSENT_WORD,
       assignedIrq: irq?.assigned ?? ABSENT,
       irqAttributes: irq?.attributes,
       ...portFields(ports),
       numIoWindows: Math.min(0xff, ports.length),
       numMemoryWindows: Math.min(0xff, states.windowsOf(slot).length - ports.length),
     };
-  },
-});
-
-const CONFIGURATION_SPACE = 0xff;
-
-export const AccessConfigurationRegister = defineService({
-  code: 0x36,
-  name: 'AccessConfigurationRegister',
-  section: '5.1',
-  summary: "Reads or writes one of a configured function's configuration registers.",
-  lengths: [5, 9],
-  packet: {
-    ...socketAndFunction(),
-    action: choice(2, 'in', [
-      'read',
-      'write',
-      'readByte',
-      'writeByte',
-      'readWord',
-      'writeWord',
-      'readDword',
-      'writeDword',
-    ]),
-    offset: code(3, 1, 'in'),
-    // The short packet has only its first byte.
-    value: { ...code(4, 4, 'inout'), size: 1 },
-    register: code(8, 1, 'in'),
-  },
-  returns: ['BAD_ARG_LENGTH', 'BAD_ARGS', 'BAD_SOCKET', 'UNSUPPORTED_SERVICE'],
-  unreachable: SUPPORTED,
-  rulings: [
-    'Offset counts bus addresses from ConfigBase: 0, 2, 4. An empty socket is NO_CARD, and an unconfigured function BAD_ARGS.',
-  ],
-  run(core, { args, say }) {
-    const { card, slot } = core.functionAt(args);
-    const configuration = configurationOf(core, card, slot);
-    if (!configuration)
-      throw new Refusal('BAD_ARGS', `${slot.label} is not configured, so it has no ConfigBase`);
-    const { action, offset } = args;
-    if ((action !== 'read' && action !== 'write') || offset === CONFIGURATION_SPACE) {
-      throw new Refusal(
-        'BAD_ARGS',
-        'a 16-bit card has no configuration space, and takes only READ and WRITE',
-      );
-    }
-    if (offset % 2 !== 0) throw new Refusal('BAD_ARGS', `registers lie at even offsets, not ${hex(offset)}`);
-    const address = configuration.configBase + offset;
-    if (action === 'write') {
-      withAperture(core, card, (aperture) => aperture.write8('attribute', address, args.value & 0xff));
-      say(`Write ${hex(args.value & 0xff)} to the register at ${hex(address)}.`);
-      return undefined;
-    }
-    const value = withAperture(core, card, (aperture) => aperture.read8('attribute', address));
-    say(`The register at ${hex(address)} holds ${hex(value)}.`);
-    return { value };
   },
 });

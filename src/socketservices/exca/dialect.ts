@@ -17,6 +17,8 @@ export interface Dialect extends WindowRules {
   readonly info?: Partial<SocketInfo>;
   /** Whether one switch feeds both Vpp pins. */
   readonly oneVpp?: boolean;
+  /** Whether that switch has a 5 V of its own, whatever Vcc is. */
+  readonly ownVpp?: boolean;
   /** Whether a source sets its flag even while it is masked. */
   readonly latchesMasked?: boolean;
   /** Programs the family's own registers, and returns the supply bits of the power register. */

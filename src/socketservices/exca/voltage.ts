@@ -28,7 +28,7 @@ export function checkVpp({ vcc, vpp1, vpp2 }: SocketSettings, dialect: Dialect):
   if (vcc === 0 || !dialect.oneVpp) return;
   if (vpp1 !== vpp2)
     throw new Refusal('BAD_VPP', 'one switch feeds both Vpp1 and Vpp2, so they cannot differ');
-  if (vpp1 !== 0 && vpp1 !== vcc && levelOf(dialect, vpp1) !== VPP_12V) {
+  if (!dialect.ownVpp && vpp1 !== 0 && vpp1 !== vcc && levelOf(dialect, vpp1) !== VPP_12V) {
     throw new Refusal('BAD_VPP', `Vpp is off, Vcc or 12 V, not ${formatVolts(levelOf(dialect, vpp1))}`);
   }
 }

@@ -53,6 +53,7 @@ function yenta(host: Host, bridge: PciFunction, base: number): Dialect {
     power: POWER_DUAL,
     info: { sktCaps: SKT.MEMORY | SKT.IO | SKT.CARDBUS | SKT.VSENSE | SKT.V33 },
     oneVpp: true,
+    ownVpp: true,
     lastByte: 0xffff_ffff,
     program({ vcc, vpp1, ifType, scIntMask }: Settings, running: boolean): number {
       cardBus = ifType === IF.CARDBUS;
@@ -67,7 +68,8 @@ function yenta(host: Host, bridge: PciFunction, base: number): Dialect {
         host.write32(base + EVENT.offset, EVENT.ALL);
         host.write32(base + MASK.offset, mask);
       });
-      return (vccCode << EXCA.VCC_SHIFT) | vppCode(vpp1, vcc);
+      // The ExCA register shows any Vpp below 12 V as Vcc, and must be written as it reads.
+      return (vccCode << EXCA.VCC_SHIFT) | vppCode(vpp1, POWER_DUAL[vpp1]?.level === 120 ? vcc : vpp1);
     },
     sense(): Sensed {
       let state = present();
