@@ -137,7 +137,7 @@ describe('a client is not blamed for', () => {
 
   it('BUSY in an interrupt routine that breaks into a call', () => {
     const { machine, me } = withClient('modem', {});
-    let status;
+    let status = '';
     me.host.createTimer(() => ({ status } = me.cs.GetStatus({}))).start(ms(1));
     configure(me);
     expect([status, found(machine)]).toEqual(['BUSY', []]);
