@@ -64,8 +64,9 @@ const FOREVER = Number.POSITIVE_INFINITY;
 
 /** Bus cycles, kept as runs in typed arrays. Past its cap it drops the oldest. Time ranges exclude `to`. */
 export class CycleLog {
+  /** Every shape that has been logged. */
+  shapes: CycleShape[] = [];
   private chunks: CycleChunk[] = [];
-  private shapes: CycleShape[] = [];
   private readonly shapeIndex = new Map<CycleShape, number>();
   private readonly chunkLimit: number;
   private chunk = createChunk({ cycles: 0, runs: 0, edges: 0 });

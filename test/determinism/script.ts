@@ -6,14 +6,16 @@ const SECOND = 1e9;
 
 /** Puts every stock card in and out beside another, and returns each record and bus cycle as a line. */
 export function play() {
-  const machine = createMachine();
+  const machine = createMachine({ adapters: ['i82365', 'yenta'] });
   machine.insert(1, stockCard('sram-1m'));
   for (const id of STOCK_IDS) {
-    machine.insert(0, stockCard(id));
+    const card = stockCard(id);
+    const socket = card.key === 'fiveVolt' ? 0 : 2;
+    machine.insert(socket, card);
     machine.run(2 * SECOND);
-    machine.setBattery(0, 'dead');
+    machine.setBattery(socket, 'dead');
     machine.run(SECOND);
-    machine.eject(0);
+    machine.eject(socket);
     machine.run(SECOND);
   }
   const { trace } = machine;

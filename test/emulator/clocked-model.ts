@@ -58,10 +58,20 @@ export class ClockedModel {
     let sawWait = false;
     let done = false;
     let result = 0;
+    let phase = 0;
+    let ticks = 0;
     const fall = () => {
       strobeAt = this.now;
       drive(strobe, 0);
       if (write) drive('D', lines);
+    };
+
+    const rise = () => {
+      drive(strobe, 1);
+      if (write && done) this.cardWrite(address, ce1, ce2, lines);
+      if (!write && !done) this.set('D', garbage());
+      result = this.pins.D;
+      this.short.push(!done && !blocked);
     };
 
     for (; ; this.now++) {
@@ -78,9 +88,20 @@ export class ClockedModel {
         if (done && !write) this.set('D', this.cardRead(address, ce1, ce2));
       }
 
+      // A PD6722 counts out setup, command and recovery on its own clock, and holds the host meanwhile.
+      if (window.timers && time > 0 && time % 40 === 0 && phase < 3) {
+        const timer = window.timers[phase];
+        const counted = ++ticks > [1, 16][timer >> 6] * (timer & 0x3f);
+        if (counted && (phase !== 1 || this.pins['WAIT#'] === 1)) {
+          [fall, rise][phase]?.();
+          phase++;
+          ticks = 0;
+        }
+      }
+
       // The host.
       if (time % 120 === 0) {
-        if (last) break;
+        if (window.timers ? phase === 3 && clock >= (wide ? 3 : 6) : last) break;
         this.set('BCLK', 1);
         clock++;
         if (clock === 1) {
@@ -88,7 +109,7 @@ export class ClockedModel {
           drive('CE1#', ce1 ? 0 : 1);
           drive('CE2#', ce2 ? 0 : 1);
           drive('REG#', window.space === 'common' ? 1 : 0);
-        } else {
+        } else if (!window.timers) {
           if (strobeAt === null) fall();
           const nows = window.zeroWait && !sawWait && !(io && wide);
           const waitStates = wide ? (nows ? 0 : 1 + window.waits) : nows ? 1 : 4;
@@ -96,14 +117,8 @@ export class ClockedModel {
         }
       } else if (time % 120 === 60) {
         this.set('BCLK', 0);
-        if (clock === 1 && wide && !io && (window.zeroWait || window.noDelay)) fall();
-        if (last) {
-          drive(strobe, 1);
-          if (write && done) this.cardWrite(address, ce1, ce2, lines);
-          if (!write && !done) this.set('D', garbage());
-          result = this.pins.D;
-          this.short.push(!done && !blocked);
-        }
+        if (clock === 1 && !window.timers && wide && !io && (window.zeroWait || window.noDelay)) fall();
+        if (last) rise();
       }
     }
     for (const [signal, value] of Object.entries(IDLE)) this.set(signal, value);

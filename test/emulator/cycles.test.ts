@@ -85,6 +85,9 @@ function settled(edges) {
   return bySignal;
 }
 
+const timer = fc.oneof({ arbitrary: fc.nat(12), weight: 5 }, fc.constant(0x41));
+const timerSet = fc.tuple(timer, timer, timer);
+
 const setups = fc.record({
   space: fc.constantFrom('common', 'common', 'attribute', 'io'),
   wide: fc.boolean(),
@@ -93,6 +96,8 @@ const setups = fc.record({
   waits: fc.nat(3),
   noDelay: fc.boolean(),
   protect: fc.constantFrom(false, false, true),
+  /** Given, the adapter is a PD6722. */
+  timerSets: fc.option(fc.tuple(timerSet, timerSet), { freq: 2 }),
   page: fc.nat(0x3fff),
   speedNs: fc.constantFrom(100, 150, 200, 250, 300, 600, 1200),
   waitNs: fc.oneof(fc.constant(0), fc.nat(1500), fc.constantFrom(60, 120, 240, 241)),
@@ -112,24 +117,27 @@ const operations = fc.array(
 );
 
 function build(setup, trace) {
-  const { space, waitNs, speedNs } = setup;
+  const { space, waitNs, speedNs, timerSets } = setup;
+  const options = { trace, adapters: [timerSets ? 'pd6722' : 'i82365'] };
+  const timed = (r, window, card) => {
+    for (const [n, value] of timerSets?.flat().entries() ?? []) r.set(0x3a + n, value);
+    return [r, new ClockedModel({ ...window, timers: timerSets?.[Math.sign(window.waits)] }, card)];
+  };
   if (space === 'io') {
     const waits = setup.waits & 1;
     const mode = (waits << 3) | (setup.zeroWait ? 4 : 0) | (setup.auto ? 2 : 0) | (setup.wide ? 1 : 0);
     const window = { ...setup, waits, offset: 0, protect: false };
-    return [ioRig(mode, waitNs, { trace }), new ClockedModel(window, { bytes: pattern(32), waitNs, wideAt })];
+    return timed(ioRig(mode, waitNs, options), window, { bytes: pattern(32), waitNs, wideAt });
   }
   const attribute = space === 'attribute';
-  const r = rig(sram({ size: 0x4000, image: pattern(0x4000), cis: pattern(2048), speedNs, waitNs }), {
-    trace,
-  });
+  const r = rig(sram({ size: 0x4000, image: pattern(0x4000), cis: pattern(2048), speedNs, waitNs }), options);
   r.set(0x16, setup.noDelay ? 1 : 0);
   r.mapMemory(0, COMMON, { ...setup, size: 0x2000, card: setup.page << 12, attribute });
   const window = { ...setup, auto: false, offset: 2 ** 26 + (setup.page << 12) - COMMON };
   const card = attribute
     ? { bytes: pattern(2048), speedNs: 300, waitNs: 0 }
     : { bytes: pattern(0x4000), speedNs, waitNs };
-  return [r, new ClockedModel(window, card)];
+  return timed(r, window, card);
 }
 
 function perform({ hw, host }, io, { address, word, write, value, idle, event }) {
@@ -163,5 +171,5 @@ it('agrees with a clock-by-clock model on time, data and every edge, traced or n
     expect(settled(edges)).toEqual(settled(model.edges));
     if (setup.space === 'common') expect(Buffer.compare(traced.hw.card(0).image(), model.card.bytes)).toBe(0);
   });
-  fc.assert(property, { seed: 82365, numRuns: 120 });
+  fc.assert(property, { seed: 82365, numRuns: 160 });
 });

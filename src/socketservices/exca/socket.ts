@@ -126,17 +126,19 @@ export class ExcaSocket implements AdapterSocket {
   set(asked: SocketSettings): void {
     this.host.withoutInterrupts(() => {
       const scIntMask = asked.scIntMask & INTERRUPT_CAPS;
-      let to = asked;
-      let off = to.vcc === 0;
+      const senses = asked.vcc !== 0 && asked.vcc !== this.current.vcc && this.dialect.sense && this.seated();
+      const to = senses ? followPins(asked, this.sense(), this.dialect) : asked;
       checkVpp(to, this.dialect);
       this.latch.clear(to.state);
+      let off = to.vcc === 0;
       if (!off && to.vcc !== this.current.vcc) {
         // An old card-detect flag would later read as a removal, so it is taken now.
         this.watch(this.current.scIntMask | SBM.CD);
         this.collect();
         off = !this.seated();
-        if (!off) to = followPins(to, this.sense(), this.dialect);
-        if (this.current.vcc !== 0 && to.vcc !== this.current.vcc) this.switchOff();
+        // With the flag went what was known of the card.
+        if (!off) this.sense();
+        if (this.current.vcc !== 0) this.switchOff();
       } else if (this.current.scIntMask & ~scIntMask) {
         // Masking a source would hide its flag.
         if (this.collect() & SBM.CD) off = true;

@@ -1,5 +1,5 @@
 // Value Change Dump (IEEE 1364): each socket's pins and buses, and the host's clock, bus and IRQ lines.
-import { cycleEdges, SIGNALS } from '../cycle.ts';
+import { CARDBUS_SIGNALS, cycleEdges, SIGNALS } from '../cycle.ts';
 import type { CycleLog } from '../cycle-log.ts';
 import { formatDuration } from '../format.ts';
 import type { Json } from '../record.ts';
@@ -11,6 +11,8 @@ const IRQ_LINES = 16;
 const PINS_KEY = /^socket\.(\d+)\.pins$/;
 const { BCLK, ...CARD_SIGNALS } = SIGNALS;
 const HOST_SIGNALS = { BCLK, ADDRESS: { bits: 32, idle: null }, DATA: { bits: 16, idle: null } } as const;
+
+type Signals = Readonly<Record<string, { readonly bits: number; readonly idle: number | null }>>;
 
 /** `path` is "scope.name". Null is undriven. */
 interface Change {
@@ -27,6 +29,20 @@ interface Variable {
 }
 
 const scopeOf = (socket: number | string): string => `socket${socket}`;
+
+/** Each scope's bus. Only a trace with PCI cycles has 32 bits of data, and CardBus signals where they move. */
+function busesOf(log: CycleLog | undefined, scopes: readonly string[]): Map<string, Signals> {
+  if (!log) return new Map();
+  const buses = new Map(
+    scopes.map((scope): [string, Signals] => [scope, scope === HOST ? HOST_SIGNALS : CARD_SIGNALS]),
+  );
+  for (const { pci, socket } of log.shapes) {
+    if (!pci) continue;
+    buses.set(HOST, { ...HOST_SIGNALS, DATA: { bits: 32, idle: null } });
+    if (socket !== null) buses.set(scopeOf(socket), { ...CARD_SIGNALS, ...CARDBUS_SIGNALS });
+  }
+  return buses;
+}
 
 function pinName(pin: Pin): string {
   const { memory, io } = PIN_NAMES[pin];
@@ -67,9 +83,9 @@ function* readyChanges(log: CycleLog): Generator<Change> {
   }
 }
 
-function* busChanges(log: CycleLog, scopes: readonly string[]): Generator<Change> {
-  for (const scope of scopes) {
-    for (const [name, { idle }] of Object.entries(scope === HOST ? HOST_SIGNALS : CARD_SIGNALS)) {
+function* busChanges(log: CycleLog, buses: ReadonlyMap<string, Signals>): Generator<Change> {
+  for (const [scope, signals] of buses) {
+    for (const [name, { idle }] of Object.entries(signals)) {
       yield { time: log.keptFrom, path: `${scope}.${name}`, value: idle };
     }
   }
@@ -94,8 +110,7 @@ function* merge(one: Generator<Change>, other: Generator<Change>): Generator<Cha
   for (; !waiting.done; waiting = other.next()) yield waiting.value;
 }
 
-function variablesOf(scope: string, withCycles: boolean): Variable[] {
-  const signals = Object.entries(scope === HOST ? HOST_SIGNALS : CARD_SIGNALS);
+function variablesOf(scope: string, signals: Signals = {}): Variable[] {
   const slow =
     scope === HOST
       ? Array.from({ length: IRQ_LINES }, (_, irq) => ({ name: `IRQ${irq}`, bits: 1 }))
@@ -103,7 +118,7 @@ function variablesOf(scope: string, withCycles: boolean): Variable[] {
           ...Object.values(SUPPLY_NAMES).map((name) => ({ name, bits: 0 })),
           ...(Object.keys(PIN_NAMES) as Pin[]).map((pin) => ({ name: pinName(pin), bits: 1 })),
         ];
-  const fast = withCycles ? signals.map(([name, { bits }]) => ({ name, bits })) : [];
+  const fast = Object.entries(signals).map(([name, { bits }]) => ({ name, bits }));
   return [...slow, ...fast].map((variable) => ({ scope, ...variable }));
 }
 
@@ -127,6 +142,7 @@ export function* vcd(trace: Trace): Generator<string> {
   const { cycles, baseline, records, dropped } = trace;
   const keys = new Set([baseline, ...records.map(({ state }) => state ?? {})].flatMap(Object.keys));
   const scopes = [HOST, ...[...keys].flatMap((key) => PINS_KEY.exec(key)?.[1] ?? []).map(scopeOf)];
+  const buses = busesOf(cycles, scopes);
 
   yield '$version PC Card Lab $end\n$timescale 1 ns $end\n';
   if (dropped) yield `$comment Pins before ${formatDuration(records[0]?.time ?? 0)} were dropped. $end\n`;
@@ -134,7 +150,7 @@ export function* vcd(trace: Trace): Generator<string> {
   const variables = new Map<string, { id: string; bits: number; value?: number | null }>();
   for (const scope of scopes) {
     yield `$scope module ${scope} $end\n`;
-    for (const variable of variablesOf(scope, cycles !== undefined)) {
+    for (const variable of variablesOf(scope, buses.get(scope))) {
       const id = identifier(variables.size);
       variables.set(`${scope}.${variable.name}`, { id, bits: variable.bits });
       yield declaration(variable, id);
@@ -159,7 +175,7 @@ export function* vcd(trace: Trace): Generator<string> {
   const pins = pinChanges(trace);
   let now = 0;
   for (const { time, path, value } of cycles
-    ? merge(busChanges(cycles, scopes), merge(pins, readyChanges(cycles)))
+    ? merge(busChanges(cycles, buses), merge(pins, readyChanges(cycles)))
     : pins) {
     if (time > now) {
       yield flush(now);
