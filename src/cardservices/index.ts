@@ -3,6 +3,7 @@
 import type { Host } from '../emulator/host.ts';
 import type { SocketServices } from '../socketservices/handler.ts';
 import type { Trace } from '../trace/trace.ts';
+import { CS_LEVEL } from './client/registration.ts';
 import type { CardServices } from './client-api.ts';
 import { Core } from './core/core.ts';
 import { createDispatch } from './core/dispatch.ts';
@@ -20,7 +21,7 @@ export interface RawReply {
 }
 
 export interface RunningCardServices {
-  call(service: number, handle: number, pointer: unknown, packet: Uint8Array): RawReply;
+  call(service: number, handle: number, pointer: unknown, packet: Uint8Array, caller?: string): RawReply;
   client(name: string): CardServices;
   /** The CPU for the client of this name, which is watched for accesses to a removed card. */
   hostFor(name: string): Host;
@@ -30,15 +31,20 @@ export interface RunningCardServices {
   readonly clientErrors: readonly ClientError[];
 }
 
-export function startCardServices(host: Host, ss: SocketServices, trace: Trace): RunningCardServices {
-  const core = new Core(host, trace);
+export function startCardServices(
+  host: Host,
+  ss: SocketServices,
+  trace: Trace,
+  level: number = CS_LEVEL,
+): RunningCardServices {
+  const core = new Core(host, trace, level);
   const power = new PowerManagement(core);
   const dispatch = createDispatch(core, SERVICES as readonly Service[]);
   core.start(ss);
   return {
-    call(code, handle, pointer, packet) {
+    call(code, handle, pointer, packet, caller) {
       // The specification writes null for an argument that a service ignores.
-      const request = { code, handle: handle ?? 0, pointer, packet: packet ?? new Uint8Array() };
+      const request = { code, handle: handle ?? 0, pointer, packet: packet ?? new Uint8Array(), caller };
       if (typeof code !== 'number' || typeof request.handle !== 'number')
         throw new TypeError('The service and the handle must be numbers.');
       if (!(request.packet instanceof Uint8Array))

@@ -45,7 +45,7 @@ export const GetCardServicesInfo = defineService({
     signature: 0x5343,
     count: core.socketCount,
     revision: REVISION,
-    csLevel: CS_LEVEL,
+    csLevel: core.level,
     vendorString: VENDOR,
     funcsPerSkt: MAX_FUNCTIONS,
   }),

@@ -64,6 +64,8 @@ export class Core {
   constructor(
     readonly host: Host,
     readonly trace: Trace,
+    /** The CSLevel that it reports. Some old clients insist on their own. */
+    readonly level: number,
   ) {
     this.clients = new Clients(trace);
     this.resources = new Resources(trace);
