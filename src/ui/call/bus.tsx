@@ -16,12 +16,14 @@ interface Access {
   readonly width: 8 | 16;
   readonly count: string;
   readonly values: string;
+  /** Ports only: memory always moves on. */
+  readonly onward?: boolean;
 }
 
 const HISTORY = { accesses: 30, rowsSearched: 5000 } as const;
 
 const HELP: Readonly<Record<Space, string>> = {
-  port: 'The first adapter takes a register’s number at port 3E0h, and shows that register at 3E1h.',
+  port: 'An ISA adapter takes a register’s number at port 3E0h, and shows that register at 3E1h.',
   address: 'A card answers only where a window maps it. Anywhere else reads FFh.',
 };
 
@@ -31,14 +33,15 @@ const forms = {
 };
 
 /** The input checks every value, and its refusal names the field. */
-function inputFor(space: Space, writes: boolean, { at, width, count, values }: Access): Input {
+function inputFor(space: Space, writes: boolean, { at, width, count, values, onward }: Access): Input {
   const verb = (space === 'port' ? ['in', 'out'] : ['read', 'write'])[Number(writes)];
   const list = values
     .trim()
     .split(/[\s,]+/)
     .map(numberIn);
   const what = writes ? { value: list.length > 1 ? list : list[0] } : { count: numberIn(count) };
-  return { do: verb, [space]: numberIn(at), width, ...what } as Input;
+  const step = writes && onward ? { step: width / 8 } : {};
+  return { do: verb, [space]: numberIn(at), width, ...what, ...step } as Input;
 }
 
 /** Newest first. */
@@ -103,6 +106,16 @@ export function BusAccess({ space }: { space: Space }): JSX.Element {
               Write
             </button>
           </form>
+          {space === 'port' && (
+            <label class="call-flag">
+              <input
+                type="checkbox"
+                checked={access.onward}
+                onChange={(event) => change({ onward: event.currentTarget.checked })}
+              />
+              Write each value to the next port, as for a number and then its register
+            </label>
+          )}
         </div>
       </div>
       <section class="call-result" aria-label="Result" aria-live="polite">

@@ -105,7 +105,7 @@ function Control({ name, field, value, packet, onChange, onPoint }: ControlProps
   switch (shape.kind) {
     case 'flags':
       return (
-        <fieldset class="call-flags">
+        <fieldset>
           <legend>{name}</legend>
           {Object.entries(shape.parts).map(([key, part]) => (
             <Part

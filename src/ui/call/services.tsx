@@ -209,7 +209,7 @@ export function ServiceCall(): JSX.Element {
         <p class="small">
           {service.summary}{' '}
           <span class="muted">
-            Code {hex(service.code)}, §&nbsp;{service.section}
+            Code&nbsp;{hex(service.code)},&nbsp;§&nbsp;{service.section}
           </span>
         </p>
         {'problem' in prepared && (

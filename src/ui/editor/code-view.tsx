@@ -2,7 +2,7 @@ import { javascript } from '@codemirror/lang-javascript';
 import { HighlightStyle, syntaxHighlighting } from '@codemirror/language';
 import { type Diagnostic, lintGutter, setDiagnostics } from '@codemirror/lint';
 import { EditorState, Prec, type Text } from '@codemirror/state';
-import { keymap } from '@codemirror/view';
+import { Decoration, keymap } from '@codemirror/view';
 import { tags } from '@lezer/highlight';
 import { basicSetup, EditorView } from 'codemirror';
 import type { JSX } from 'preact';
@@ -23,6 +23,16 @@ const COLOURS = HighlightStyle.define([
   },
 ]);
 
+/** The panel is narrow, so a long line goes on below, further in than it began. */
+const HANGING = EditorView.decorations.compute(['doc'], ({ doc }) =>
+  Decoration.set(
+    Array.from({ length: doc.lines }, (_, index) => {
+      const { from, text } = doc.line(index + 1);
+      return Decoration.line({ attributes: { style: `--hang: ${text.search(/\S|$/) + 2}ch` } }).range(from);
+    }),
+  ),
+);
+
 /** Each file's cursor and undo history outlive a look at another file or tab. */
 const states = new Map<string, EditorState>();
 
@@ -37,6 +47,7 @@ function newState({ name, source }: SourceFile): EditorState {
       syntaxHighlighting(COLOURS),
       lintGutter(),
       EditorView.lineWrapping,
+      HANGING,
       EditorView.contentAttributes.of({ 'aria-label': `Code of ${name}`, tabindex: '0' }),
       EditorView.updateListener.of(({ docChanged, state }) => docChanged && edit(name, state.doc.toString())),
     ],

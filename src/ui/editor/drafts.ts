@@ -18,7 +18,7 @@ const draftSchema = z.object({
 
 export type Draft = z.output<typeof draftSchema>;
 
-const store = new Kept('pccard-lab.draft.', 1, draftSchema, 'the code that you write');
+const store = new Kept('pccard-lab.draft.', 1, draftSchema);
 
 /** Newest first. */
 export const drafts = signal(store.all().sort((a, b) => b.savedAt - a.savedAt));

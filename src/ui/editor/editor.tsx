@@ -38,14 +38,20 @@ function syntaxProblem(files: readonly SourceFile[]): Problem | undefined {
 
 function Status({ loaded, current }: { loaded: string | undefined; current: boolean }): JSX.Element {
   if (busy.value) return <span class="muted">Starting…</span>;
-  if (!loaded) return <span class="muted">Not running. What your driver logs or throws shows here.</span>;
-  const halted = output.value?.lines.some(({ name }) => name === 'Driver stopped');
+  const { stale, lines = [] } = output.value ?? {};
+  if (!loaded)
+    return (
+      <span class="muted">
+        Not running.{lines.length === 0 && ' What your driver logs or throws shows here.'}
+      </span>
+    );
+  const halted = lines.some(({ name, client }) => name === 'Driver stopped' && client === loaded);
   return (
     <>
       <span class={`chip ${halted ? 'bad' : 'good'}`}>
         {loaded} is {halted ? 'stopped' : 'running'}
       </span>
-      {!current && <span class="muted">The code above is not what ran.</span>}
+      {(stale || !current) && <span class="muted">That is not the code above.</span>}
     </>
   );
 }

@@ -26,9 +26,7 @@ export const mine: Driver = {
         },
       }),
     );
-    return {
-      unload: () => cs.DeregisterClient({ handle }),
-    };
+    return { unload: () => cs.DeregisterClient({ handle }) };
   },
 };
 `,

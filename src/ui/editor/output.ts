@@ -7,25 +7,29 @@ const ROWS_SEARCHED = 20_000;
 const LINES_SHOWN = 50;
 
 export interface Output {
-  /** Undefined if the code failed before it had one. */
+  /** The id of the user's latest driver. */
   readonly driver: string | undefined;
+  /** Whether the latest code failed before it could replace that driver. */
+  readonly stale: boolean;
   /** The driver's own words and its faults, newest first. */
   readonly lines: readonly TraceRecord[];
 }
+
+const isRun = (record?: TraceRecord): boolean => record?.kind === 'input' && record.name === 'Load code';
 
 export const output = computed((): Output | undefined => {
   const story = timeline
     .rows('story')
     .slice(-ROWS_SEARCHED)
     .flatMap((id) => timeline.get(id) ?? []);
-  const start = story.findLast(({ kind, name }) => kind === 'input' && name === 'Load code');
+  const start = story.findLast(isRun);
   if (!start) return undefined;
   const since = story.filter(({ id }) => id > start.id);
-  const load = since.find(({ cause, name }) => cause === start.id && name.startsWith('Load '));
+  const load = story.findLast(({ cause, name }) => name.startsWith('Load ') && isRun(timeline.get(cause)));
   const driver = load?.name.slice('Load '.length);
   const lines = since.filter(
     ({ kind, client, cause }) =>
       (kind === 'log' || kind === 'fault') && (cause === start.id || (driver && client === driver)),
   );
-  return { driver, lines: lines.slice(-LINES_SHOWN).reverse() };
+  return { driver, stale: load?.cause !== start.id, lines: lines.slice(-LINES_SHOWN).reverse() };
 });

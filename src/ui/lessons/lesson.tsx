@@ -79,7 +79,7 @@ export function LessonPanel(): JSX.Element | null {
           }}
         />
       </div>
-      <div class="lesson-body" key={lesson.id}>
+      <div class="lesson-body" key={session}>
         <Steps lesson={lesson} />
         <Task lesson={lesson} />
       </div>

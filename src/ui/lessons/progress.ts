@@ -4,12 +4,13 @@ import type { Lesson } from '../../lab/lessons/lesson.ts';
 import { attempt } from '../files/menu.tsx';
 import { Kept } from '../state/kept.ts';
 import { openScenario } from '../state/machine.ts';
+import { inspectorTab, traceTab } from '../state/store.ts';
 import { LESSON_MARK } from './course.ts';
 
 const schema = z.object({ id: z.string(), step: z.int().min(0), passed: z.boolean() });
 type Progress = z.output<typeof schema>;
 
-const store = new Kept('pccard-lab.lesson.', 1, schema, 'your progress in the lessons');
+const store = new Kept('pccard-lab.lesson.', 1, schema);
 const known = signal(new Map(store.all().map((each) => [each.id, each])));
 
 /** Undefined until the lesson is begun. */
@@ -30,5 +31,7 @@ export function begin(lesson: Lesson): Promise<void> {
   return attempt('start the lesson', async () => {
     advance(lesson, { step: 0 });
     await openScenario({ ...lesson.scenario, title: LESSON_MARK + lesson.title }, { trusted: true });
+    inspectorTab.value = '';
+    traceTab.value = '';
   });
 }

@@ -2,16 +2,20 @@
 import type { z } from 'zod';
 import { storeNotice } from './notices.ts';
 
+const told = new Set<string>();
+
+/** The same trouble is told once, not at every keystroke. */
+function tell(text: string): void {
+  if (!told.has(text)) storeNotice.value = text;
+  told.add(text);
+}
+
 /** One kind of value in localStorage. Each is JSON with a `version`, under a key of its own. */
 export class Kept<T extends object> {
-  private told = false;
-
   constructor(
     private readonly prefix: string,
     private readonly version: number,
     private readonly schema: z.ZodType<T>,
-    /** What the user calls it. */
-    private readonly what: string,
   ) {}
 
   /** An entry that this version cannot read is reported and left as it is. */
@@ -39,7 +43,7 @@ export class Kept<T extends object> {
     } catch {
       // Told below, like a version that is unknown.
     }
-    this.tell(`Some of ${this.what} is damaged or from a newer PC Card Lab. That part is left as it is.`);
+    tell('A stored draft or lesson is damaged, or from a newer PC Card Lab. It is left as it is.');
     return undefined;
   }
 
@@ -48,13 +52,10 @@ export class Kept<T extends object> {
       return use();
     } catch (error) {
       const state = Object(error).name === 'QuotaExceededError' ? 'full' : 'blocked';
-      this.tell(`This browser's store is ${state}, so ${this.what} will last only while this tab is open.`);
+      tell(
+        `This browser's store is ${state}, so your drafts and lesson progress last only while this tab is open.`,
+      );
       return undefined;
     }
-  }
-
-  private tell(text: string): void {
-    if (!this.told) storeNotice.value = text;
-    this.told = true;
   }
 }
