@@ -5,21 +5,15 @@ import { printable } from '../../cis/text.ts';
 import type { SessionCard } from '../../lab/views.ts';
 import { plural } from '../../trace/format.ts';
 import { Empty } from '../components/controls.tsx';
-import { download } from '../files/download.ts';
-import { attempt, showDialog } from '../files/menu.tsx';
+import { showDialog } from '../files/menu.tsx';
 import { inspectedSocket, SocketPicker } from '../inspector/socket-picker.tsx';
 import { ask, command, opened, scenario } from '../state/machine.ts';
 import { messageOf } from '../state/notices.ts';
 import { playback, present, stateAt } from '../state/store.ts';
-import type { CisForm, CisView } from './examine.ts';
+import type { CisView } from './examine.ts';
 import { Explorer } from './explorer.tsx';
+import { SaveAs } from './save-as.tsx';
 import './cis.css';
-
-const FORMS: readonly [form: CisForm, label: string, ending: string][] = [
-  ['packed', 'Packed bytes', '.cis'],
-  ['attribute', 'Attribute space', '.attribute.bin'],
-  ['packCis', 'pack_cis text', '.pack_cis.txt'],
-];
 
 /** By card name: its CIS after each edit that has not been tried yet. They outlive a change of tab or socket. */
 const drafts = signal<ReadonlyMap<string, readonly Uint8Array[]>>(new Map());
@@ -31,27 +25,6 @@ effect(() => {
 
 function setDrafts(name: string, steps: readonly Uint8Array[]): void {
   drafts.value = new Map(drafts.value).set(name, steps);
-}
-
-function SaveAs({ card, draft }: { card: SessionCard; draft: Uint8Array | undefined }): JSX.Element {
-  function onChange({ currentTarget }: { currentTarget: HTMLSelectElement }): void {
-    const [form, , ending = ''] = FORMS.find(([each]) => each === currentTarget.value) ?? [];
-    currentTarget.value = '';
-    if (!form) return;
-    void attempt('save the CIS', async () =>
-      download(await ask((machine) => machine.cisFile(card.name, form, draft)), card.title, ending),
-    );
-  }
-  return (
-    <select class="field" aria-label="Save the CIS as" onChange={onChange}>
-      <option value="">Save as…</option>
-      {FORMS.map(([form, label]) => (
-        <option key={form} value={form}>
-          {label}
-        </option>
-      ))}
-    </select>
-  );
 }
 
 function CardCis({ card }: { card: SessionCard }): JSX.Element {

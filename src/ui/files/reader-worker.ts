@@ -2,6 +2,7 @@
 // all the dump forms load on first use, and a large image holds up neither the page nor the machine.
 import { expose } from 'comlink';
 import { type Layout, NAME_THE_LAYOUT, readCisDump } from '../../cis/dump.ts';
+import { textLines } from '../../cis/forms/lines.ts';
 import type { CardFile } from '../../lab/cards/card-file.ts';
 import { AmbiguousCardError, type ReadCardOptions, readCardFile } from '../../lab/cards/read-card.ts';
 import { LabError, within } from '../../lab/files/errors.ts';
@@ -26,10 +27,12 @@ export interface Doubt {
 
 export type Found = { readonly is: 'scenario'; readonly scenario: Scenario } | FoundCard | Doubt;
 
+const SAMPLE_BYTES = 4096;
 const LAYOUTS: readonly Layout[] = ['packed', 'attribute'];
 
-/** A link may come in a sentence or a shortcut file. */
+/** A link may come in a sentence or a shortcut file. One that lies in a disk image is only data. */
 function linkIn(bytes: Uint8Array): Scenario | undefined {
+  if (!textLines(bytes.subarray(0, SAMPLE_BYTES))) return undefined;
   const text = new TextDecoder().decode(bytes.subarray(0, 2 * LIMITS.linkBytes));
   return readLink(/#scenario\d+=[\w-]*/.exec(text)?.[0] ?? '');
 }
