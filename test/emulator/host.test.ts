@@ -86,7 +86,10 @@ describe('interrupts', () => {
     const seating = ['Insert SRAM', 'CD2# low', 'Card detect change latched', 'IRQ 11'];
     expect(hw.trace.why(records('interrupt').at(-1).id).map((record) => record.name)).toEqual(seating);
     const story = hw.trace.records.filter((record) => record.detail === 'story');
-    expect(story.map((record) => record.name)).toEqual([...seating, 'Vcc 5 V', 'RESET low', 'READY high']);
+    const [hand, ...lastEdge] = seating;
+    const firstEdge = ['CD1# low', ...lastEdge.slice(1)];
+    const start = ['Vcc 5 V', 'RESET low', 'READY high'];
+    expect(story.map((record) => record.name)).toEqual([hand, ...firstEdge, ...lastEdge, ...start]);
   });
 });
 

@@ -89,6 +89,12 @@ describe('the bridge', () => {
     expect([present(), host.read32(CONTROL)]).toEqual([0x3000_0006, 0]);
   });
 
+  it('tests the pins once, however the contacts bounce', () => {
+    const { seat, records } = yenta();
+    seat(stockCard('cardbus'));
+    expect(records('step').filter(({ name }) => name === 'CardBus card')).toHaveLength(1);
+  });
+
   it('refuses 5 V to a CardBus card, and finds it again on request', () => {
     const { hw, host, seat, present, records } = yenta();
     seat(stockCard('cardbus'));

@@ -11,7 +11,7 @@ export const PCI_TIMING = {
   bridgeForward: assumed(3 * CLK),
   bridgeReturn: assumed(2 * CLK),
   expansionRomWait: assumed(5 * CLK),
-  interrogation: assumed(100_000),
+  interrogation: assumed(500_000),
 } as const;
 
 /** Clock 1 is the address phase. Every target here decodes at medium speed, so reads and writes are alike. */
