@@ -14,7 +14,7 @@ export interface DockControls {
 }
 
 /** How the machine finds a socket, and records what is done and what is not. */
-interface Hand {
+export interface Hand {
   socketAt(index: number): Socket;
   input(socket: number | undefined, name: string, text: string, action: () => void): void;
   skip(socket: number | undefined, name: string, text: string): void;

@@ -16,6 +16,7 @@ import type { Socket } from '../emulator/socket/socket.ts';
 import { BATTERY_LEVELS, type BatteryLevel } from '../trace/state.ts';
 import { TRACE_LEVELS, type Trace, type TraceLevel } from '../trace/trace.ts';
 import { type DockControls, dockControls, isLocked } from './dock-controls.ts';
+import { type LineControls, lineControls } from './line-controls.ts';
 
 export { describeRegisters, type RegisterView } from '../emulator/adapters/index.ts';
 
@@ -28,7 +29,7 @@ export interface HardwareOptions {
   readonly weakVpp?: readonly number[];
 }
 
-export interface Hardware extends DockControls {
+export interface Hardware extends DockControls, LineControls {
   /** Nanoseconds since the machine started. */
   readonly now: number;
   readonly host: Host;
@@ -103,8 +104,11 @@ export function createHardware(options: HardwareOptions = {}): Hardware {
 
   for (const index of weakVpp) socketAt(index).weakVpp = true;
 
+  const hand = { socketAt, input, skip };
+
   return {
-    ...dockControls(sockets, { socketAt, input, skip }),
+    ...dockControls(sockets, hand),
+    ...lineControls(trace, cardIn, hand),
     get now() {
       return clock.now;
     },
