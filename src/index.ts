@@ -1,5 +1,14 @@
 /** The public surface. Whatever is exported here is kept working in every later release. */
-export type { CardServices, ClientEvent } from './cardservices/client-api.ts';
+export {
+  type CardServices,
+  type ClientEvent,
+  EraseQueue,
+  finishMtdRequest,
+  type MediaAccessTable,
+  readMtdRequest,
+  retryMtdRequest,
+  transferBytes,
+} from './cardservices/client-api.ts';
 export type { Callback } from './cardservices/core/events.ts';
 export type { Driver, DriverContext } from './drivers/driver.ts';
 export type { Card } from './emulator/cards/card.ts';
