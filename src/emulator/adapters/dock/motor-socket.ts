@@ -53,6 +53,11 @@ export class MotorSocket extends Socket {
     return this.card ?? this.mouth;
   }
 
+  override publishCard(): void {
+    if (this.mouth) this.publish();
+    super.publishCard();
+  }
+
   /** A hand takes the card only as far as the mouth. */
   override insert(card: Card): void {
     this.holdAtMouth(card);
