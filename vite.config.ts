@@ -1,11 +1,11 @@
 import { defineConfig, type ViteUserConfig } from 'vitest/config';
 import manifest from './package.json' with { type: 'json' };
-import { inlineScript } from './scripts/inline-script.ts';
+import { inline } from './scripts/inline.ts';
 
 const LAB: ViteUserConfig = {
   base: './',
   appType: 'mpa',
-  plugins: [inlineScript()],
+  plugins: [inline()],
   worker: { format: 'es' },
   // The scan does not follow `new Worker`, and a package found late reloads the page.
   optimizeDeps: { entries: ['index.html', 'src/ui/**/*worker*.ts'] },

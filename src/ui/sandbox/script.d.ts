@@ -1,5 +1,0 @@
-/** See scripts/inline-script.ts. */
-declare module '*?script' {
-  const text: string;
-  export default text;
-}
