@@ -6,16 +6,19 @@ import { type RawReply, startCardServices } from '../cardservices/index.ts';
 import type { Driver, LoadedDriver } from '../drivers/driver.ts';
 import { STANDARD_DRIVERS } from '../drivers/index.ts';
 import { installSocketServices } from '../socketservices/dispatch.ts';
+import { startDocking } from './docking.ts';
 import { createHardware, type Hardware, type HardwareOptions } from './hardware.ts';
 
 export interface MachineOptions extends HardwareOptions {
   /** Ids of standard drivers, or drivers of your own. All the standard ones if left out. */
   readonly drivers?: readonly (string | Driver)[];
+  /** The CSLevel that GetCardServicesInfo reports, for old clients that insist on theirs. 0700h if left out. */
+  readonly csLevel?: number;
 }
 
 export interface Machine extends Hardware {
   /** The specification's generic call (3.2.1). ArgLength is `packet.length`; results are written into the packet. */
-  cardServices(service: number, handle: number, pointer: unknown, packet: Uint8Array): RawReply;
+  cardServices(service: number, handle: number, pointer: unknown, packet: Uint8Array, caller?: string): RawReply;
   /** The typed API. Its calls, and the clients registered through it, go by `name` in the trace. */
   client(name: string): CardServices;
   load<Loaded extends LoadedDriver>(driver: string | Driver<Loaded>): Loaded;
@@ -41,7 +44,8 @@ function standardDriver(id: string): Driver {
 export function createMachine(options: MachineOptions = {}): Machine {
   const hardware = createHardware(options);
   const { host, trace } = hardware;
-  const cs = startCardServices(host, installSocketServices(host, trace, options.adapters), trace);
+  const cs = startCardServices(host, installSocketServices(host, trace, options.adapters), trace, options.csLevel);
+  const { woke, ...docking } = startDocking(hardware, cs);
   const loaded = new Map<string, LoadedDriver>();
 
   function input<T>(name: string, text: string, action: () => T): T {
@@ -78,7 +82,8 @@ export function createMachine(options: MachineOptions = {}): Machine {
     return running;
   }
 
-  const software: Omit<Machine, keyof Hardware> = {
+  const software: Omit<Machine, keyof Hardware> & typeof docking = {
+    ...docking,
     cardServices: cs.call,
     client: cs.client,
     clientErrors: cs.clientErrors,
@@ -121,7 +126,10 @@ export function createMachine(options: MachineOptions = {}): Machine {
 
     resume() {
       if (!cs.asleep) throw new Error('The machine is not asleep.');
-      input('Resume', 'You wake the machine.', () => cs.resume());
+      input('Resume', 'You wake the machine.', () => {
+        cs.resume();
+        woke();
+      });
     },
   };
 
