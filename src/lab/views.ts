@@ -10,7 +10,14 @@ import type { EthernetState } from '../drivers/ethernet.ts';
 import type { FtlState } from '../drivers/ftl/index.ts';
 import type { MemoryToolState } from '../drivers/memory-tool/jobs.ts';
 import type { SerialState } from '../drivers/serial.ts';
-import type { BlocksState, CardState, IrqsState, PinsState, RegistersState } from '../trace/state.ts';
+import type {
+  BlocksState,
+  CardState,
+  IrqsState,
+  MechanismState,
+  PinsState,
+  RegistersState,
+} from '../trace/state.ts';
 
 export { EVENT_MASK } from '../cardservices/core/events.ts';
 export type { HandleKind } from '../cardservices/core/handles.ts';
@@ -26,6 +33,7 @@ export interface TraceState {
   [key: `socket.${number}.pins`]: PinsState;
   [key: `socket.${number}.card`]: CardState;
   [key: `socket.${number}.registers`]: RegistersState;
+  [key: `socket.${number}.mechanism`]: MechanismState;
   [key: `socket.${number}.blocks`]: BlocksState;
   [key: `cs.socket.${number}`]: SocketSnapshot;
   [key: `cs.cis.${number}`]: CisSnapshot | null;
@@ -38,5 +46,6 @@ export interface TraceState {
   'host.irqs': IrqsState;
   'cs.clients': readonly ClientSnapshot[];
   'cs.resources': readonly ResourceSnapshot[];
+  'dos.resident': readonly string[];
   drivers: readonly string[];
 }

@@ -12,7 +12,10 @@ export function lab(page) {
   /** Does something to the machine, waits for its records, and skips the playback. */
   async function act(action) {
     const cursor = page.getByRole('slider', { name: 'Time cursor' });
-    await socket(0).waitFor();
+    await page
+      .getByRole('region', { name: /^Socket \d/ })
+      .first()
+      .waitFor();
     const before = await cursor.getAttribute('max');
     await action();
     await expect.poll(() => cursor.getAttribute('max'), { timeout: 15_000 }).not.toBe(before);
@@ -51,4 +54,19 @@ export function lab(page) {
       await target.dispatchEvent('drop', { dataTransfer, clientX: x + width / 2, clientY: y + height / 2 });
     },
   };
+}
+
+/** How many frames the page asks for in a while. */
+export function framesAskedFor(page) {
+  return page.evaluate(async () => {
+    const original = requestAnimationFrame;
+    let count = 0;
+    window.requestAnimationFrame = (callback) => {
+      count++;
+      return original(callback);
+    };
+    await new Promise((resolve) => setTimeout(resolve, 400));
+    window.requestAnimationFrame = original;
+    return count;
+  });
 }

@@ -2,6 +2,7 @@
 import { signal } from '@preact/signals';
 import type { JSX } from 'preact';
 import { BATTERY_LEVELS, type CardState } from '../../trace/state.ts';
+import { describeMechanism, MechanismButtons, mechanismLamps } from '../adapters/mechanism.tsx';
 import { followDrag } from '../components/drag.ts';
 import { Icon } from '../components/icon.tsx';
 import type { Rect } from '../draw/painter.ts';
@@ -102,25 +103,29 @@ function Vacancy({ socket, bay }: Props): JSX.Element {
 }
 
 export function BayControls({ socket, bay }: Props): JSX.Element {
-  const shown = stateAt(`socket.${socket}.card`);
-  const current = stateAt(`socket.${socket}.card`, timeline.lastId);
+  const mechanism = stateAt(`socket.${socket}.mechanism`);
+  const now = stateAt(`socket.${socket}.mechanism`, timeline.lastId);
+  const shown = stateAt(`socket.${socket}.card`) ?? mechanism?.mouth;
+  const current = stateAt(`socket.${socket}.card`, timeline.lastId) ?? now?.mouth;
   const pins = stateAt(`socket.${socket}.pins`);
   const view = stateAt(`cs.socket.${socket}`);
+  const mechanical = mechanism && describeMechanism(mechanism);
   const said = view && describeSocket(view);
   return (
     <section
-      class="bay"
+      class={mechanism?.docked === false ? 'bay undocked' : 'bay'}
       aria-label={`Socket ${socket}`}
       data-socket={socket}
       style={place(bay.frame, { x: 0, y: 0 })}
     >
       <h3>Socket {socket}</h3>
+      {now && <MechanismButtons socket={socket} locked={now.locked} occupied={!!current} />}
       <button
         type="button"
         class="button"
         aria-label={`Eject socket ${socket}`}
         disabled={!current}
-        onClick={() => give({ do: 'eject', socket })}
+        onClick={() => give(now && !now.mouth ? { do: 'eject-button', socket } : { do: 'eject', socket })}
       >
         <Icon name="eject" />
         Eject
@@ -129,9 +134,16 @@ export function BayControls({ socket, bay }: Props): JSX.Element {
       {shown && current?.name === shown.name && <Switches socket={socket} bay={bay} card={current} />}
       <ul class="visually-hidden">
         {shown && <li>Card: {shown.name}</li>}
-        {pins && lampsOf(pins).map(({ name, meaning }) => <li key={name}>{`${name}: ${meaning}`}</li>)}
+        {[...(pins ? lampsOf(pins) : []), ...mechanismLamps(mechanism)].map(({ name, meaning }) => (
+          <li key={name}>{`${name}: ${meaning}`}</li>
+        ))}
       </ul>
-      {view && (
+      {mechanical && (
+        <p class="verdict" role="status">
+          {mechanical}
+        </p>
+      )}
+      {view && !mechanical && (
         <p
           class={view.phase === 'failed' ? 'verdict failed' : 'verdict'}
           role="status"

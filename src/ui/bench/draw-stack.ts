@@ -3,7 +3,7 @@ import { LAYER_NAMES, LAYERS, type Layer, type TraceRecord } from '../../trace/r
 import { actorOf, labelOf, troubleOf } from '../components/controls.tsx';
 import type { Painter, Rect } from '../draw/painter.ts';
 import { mix, type Palette } from '../draw/palette.ts';
-import type { BenchLayout } from './layout.ts';
+import { type BayLayout, type BenchLayout, TOOLS } from './layout.ts';
 
 /** The room for a bar's name. */
 const NAME_WIDTH = 124;
@@ -16,6 +16,11 @@ export interface Signal {
 
 function middleOf({ y, height }: Rect): number {
   return y + height / 2;
+}
+
+/** The width of a bar that is free for words. */
+function roomIn(layer: Layer, { width }: Rect): number {
+  return width - NAME_WIDTH - (layer === 'adapter' ? TOOLS.adapter : 0);
 }
 
 function drawClients(
@@ -45,11 +50,12 @@ function drawClients(
 export function drawStack(
   painter: Painter,
   colors: Palette,
-  { bars, bays }: BenchLayout,
+  { bars }: BenchLayout,
   clients: readonly string[],
   signal: Signal | undefined,
+  wired: readonly BayLayout[],
 ): void {
-  for (const { wireX, frame } of bays) {
+  for (const { wireX, frame } of wired) {
     painter.line([wireX, frame.y, wireX, (bars[0]?.rect.y ?? 0) + 4], colors['line-strong'], 2);
   }
   const ends = signal ? [signal.from, signal.record.layer].map((layer) => LAYERS.indexOf(layer)) : [];
@@ -66,7 +72,7 @@ export function drawStack(
     const name = layer === 'client' ? 'Clients' : LAYER_NAMES[layer];
     painter.text(name, rect.x + 10, middleOf(rect), { size: 12.5, weight: '600', color });
     if (lit || crossed) continue;
-    const font = { size: 11.5, color: colors.muted, maxWidth: rect.width - NAME_WIDTH - 6 };
+    const font = { size: 11.5, color: colors.muted, maxWidth: roomIn(layer, rect) - 6 };
     if (layer === 'client' && clients.length > 0)
       drawClients(painter, colors, rect, clients, signal?.record.client);
     else painter.text(job, rect.x + NAME_WIDTH, middleOf(rect), font);
@@ -81,14 +87,19 @@ export function drawSignal(
   { record, from }: Signal,
   progress: number,
 ): void {
-  const bay = bays[record.socket ?? 0];
+  const bay = bays.find(({ socket }) => socket === (record.socket ?? socket));
   if (!bay) return;
   const barOf = (layer: Layer): Rect | undefined => bars.find((bar) => bar.layer === layer)?.rect;
   const { frame, wireX } = bay;
-  const inBay = { x: frame.x + 78, y: frame.y + 4, width: frame.width - 156, height: 24 };
+  const inBay = {
+    x: frame.x + 78,
+    y: frame.y + 4,
+    width: frame.width - 78 - TOOLS[bay.motorised ? 'motorised' : 'plain'],
+    height: 24,
+  };
   const target = barOf(record.layer);
   const room = target
-    ? { ...target, x: target.x + NAME_WIDTH - 8, width: target.width - NAME_WIDTH + 4 }
+    ? { ...target, x: target.x + NAME_WIDTH - 8, width: roomIn(record.layer, target) + 4 }
     : inBay;
   const end = middleOf(room);
   const source = barOf(from) ?? frame;

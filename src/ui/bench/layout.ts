@@ -18,7 +18,15 @@ const BAR = { height: 24, gap: 8 };
 const WIRE = 14;
 const CARD = { width: 170, height: 106 };
 
-export interface BayLayout {
+/** The room that controls take at the right of the adapter's bar, and of a bay's heading with and without a motor. */
+export const TOOLS = { adapter: 96, plain: 78, motorised: 132 };
+
+export interface BayPlan {
+  readonly socket: number;
+  readonly motorised: boolean;
+}
+
+export interface BayLayout extends BayPlan {
   readonly frame: Rect;
   /** Where a card lies when it is seated. */
   readonly seat: Rect;
@@ -43,16 +51,16 @@ export function switchesOf({ x, y, height }: Rect): { writeProtect: Rect; batter
   };
 }
 
-function layOutBay(frame: Rect): BayLayout {
+function layOutBay(plan: BayPlan, frame: Rect): BayLayout {
   const inset = (frame.width - BAY.width) / 3;
   const seat = { x: frame.x + 14 + inset, y: frame.y + 36, ...CARD };
   const lamps = { x: seat.x + CARD.width + 30 + inset, y: seat.y, width: 118, height: CARD.height };
-  return { frame, seat, lamps, wireX: frame.x + frame.width / 2 };
+  return { ...plan, frame, seat, lamps, wireX: frame.x + frame.width / 2 };
 }
 
-export function layOutBench(size: Size, sockets: number, largestScale: number): BenchLayout {
+export function layOutBench(size: Size, sockets: readonly BayPlan[], largestScale: number): BenchLayout {
   const columns = size.width < size.height ? 1 : 2;
-  const rows = Math.max(1, Math.ceil(sockets / columns));
+  const rows = Math.max(1, Math.ceil(sockets.length / columns));
   const baysHeight = rows * (BAY.height + MARGIN);
   const least = {
     width: columns * (BAY.width + MARGIN) + MARGIN,
@@ -77,10 +85,10 @@ export function layOutBench(size: Size, sockets: number, largestScale: number): 
         height: Math.round(BAR.height + extra / 2),
       },
     })),
-    bays: Array.from({ length: sockets }, (_, socket) =>
-      layOutBay({
-        x: Math.round(MARGIN + (socket % columns) * (bayWidth + MARGIN)),
-        y: Math.round(baysTop + Math.floor(socket / columns) * (BAY.height + MARGIN)),
+    bays: sockets.map((plan, place) =>
+      layOutBay(plan, {
+        x: Math.round(MARGIN + (place % columns) * (bayWidth + MARGIN)),
+        y: Math.round(baysTop + Math.floor(place / columns) * (BAY.height + MARGIN)),
         width: Math.round(bayWidth),
         height: BAY.height,
       }),

@@ -32,12 +32,22 @@ function ioLamps(pins: PinsState): Lamp[] {
   );
 }
 
+function cardBusLamps({ ready, bvd1, reset }: PinsState): Lamp[] {
+  return [
+    ready ? lamp(PIN_NAMES.ready.cardbus, 'idle') : lamp(PIN_NAMES.ready.cardbus, 'active', 'warn'),
+    bvd1 ? lamp(PIN_NAMES.bvd1.cardbus, 'active', 'warn') : lamp(PIN_NAMES.bvd1.cardbus, 'idle'),
+    reset ? lamp(PIN_NAMES.reset.cardbus, 'idle') : lamp(PIN_NAMES.reset.cardbus, 'active', 'warn'),
+  ];
+}
+
+const STATUS_LAMPS = { memory: memoryLamps, io: ioLamps, cardbus: cardBusLamps };
+
 export function lampsOf(pins: PinsState): Lamp[] {
   const mated = 2 - pins.cd1 - pins.cd2;
   const detect =
     [lamp('CD', 'no card'), lamp('CD', 'half in', 'warn')][mated] ?? lamp('CD', 'seated', 'good');
   const power = pins.vcc > 0 ? lamp('Vcc', formatVolts(pins.vcc), 'good') : lamp('Vcc', 'off');
-  const status = pins.interface === 'io' ? ioLamps(pins) : memoryLamps(pins);
+  const status = STATUS_LAMPS[pins.interface](pins);
   // With no powered card behind them, the status pins show only the socket's pull-ups.
   const driven = mated === 2 && pins.vcc > 0;
   return [detect, power, ...(driven ? status : status.map(({ name }) => lamp(name, '–')))];

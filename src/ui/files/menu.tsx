@@ -1,5 +1,6 @@
 import { signal } from '@preact/signals';
 import type { ComponentType, JSX } from 'preact';
+import type { MachineSetup } from '../../lab/scenario.ts';
 import { Dialog } from '../components/dialog.tsx';
 import { lazy } from '../components/tabs.tsx';
 import { newMachine, scenario } from '../state/machine.ts';
@@ -11,6 +12,7 @@ import './files.css';
 
 /** Each dialog's body, by its title. */
 const DIALOGS = {
+  Adapters: lazy(async () => (await import('../adapters/chooser.tsx')).AdapterChooser),
   Examples: lazy(async () => (await import('./examples.tsx')).Examples),
   Open: lazy(async () => (await import('./open.tsx')).Open),
   'Paste a dump': lazy(async () => (await import('./paste.tsx')).Paste),
@@ -39,9 +41,9 @@ export async function attempt(what: string, action: () => unknown): Promise<void
   }
 }
 
-async function startAfresh(): Promise<void> {
+export async function startAfresh(setup?: MachineSetup): Promise<void> {
   const { inputs, cards = {} } = scenario.value;
-  await newMachine();
+  await newMachine(setup);
   if (inputs.length + Object.keys(cards).length > 0) remark.value = 'Your earlier session is under Open.';
 }
 

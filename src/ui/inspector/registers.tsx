@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { describeRegisters, type RegisterView } from '../../lab/views.ts';
 import { hex } from '../../trace/format.ts';
+import { ADAPTERS } from '../adapters/fitted.ts';
 import { Empty, Section } from '../components/controls.tsx';
 import { playback, stateAt, timeline } from '../state/store.ts';
 import { inspectedSocket, SocketPicker } from './socket-picker.tsx';
@@ -51,14 +52,14 @@ export function RegistersPanel(): JSX.Element {
     <div class="stack">
       <div class="cluster">
         <SocketPicker />
-        <span class="muted small">Open one to see its bits</span>
+        <span class="muted small">{ADAPTERS[state.adapter]?.name}: open one to see its bits</span>
       </div>
       {groups.map((title) => (
         <Section key={title} title={title}>
           {registers.map(
             (register, index) =>
               register.group === title && (
-                <Register key={register.index} now={register} before={before[index]} />
+                <Register key={register.name} now={register} before={before[index]} />
               ),
           )}
         </Section>

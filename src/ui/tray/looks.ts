@@ -12,6 +12,8 @@ const LOOKS = new Map<string, Look>([
   ['ethernet', { color: 0x6a3fc4, caption: 'I/O card' }],
   ['combo', { color: 0xb02a72, caption: 'Multifunction card' }],
   ['ata', { color: 0x0e7087, caption: 'I/O card' }],
+  ['sound-dma', { color: 0x9c3d1c, caption: 'I/O card with DMA' }],
+  ['cardbus', { color: 0x33409e, caption: 'CardBus card' }],
   ['flash', { color: 0xc2500f, caption: 'Memory card' }],
   ['mixed', { color: 0x7d6212, caption: 'Memory card' }],
   ['dump', { color: 0x475069, caption: 'CIS dump' }],
