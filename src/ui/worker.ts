@@ -3,46 +3,27 @@
 import { expose } from 'comlink';
 import { editCis } from '../cis/edit.ts';
 import type { CardFile } from '../lab/cards/card-file.ts';
-import { STOCK_IDS, stockCardFile } from '../lab/cards/stock.ts';
+import type { Compiler } from '../lab/code/code.ts';
+import { hasV86, provideV86 } from '../lab/dos.ts';
 import { DRIVER_LIST } from '../lab/driver-list.ts';
-import { checkExpectations, type Outcome } from '../lab/expectations.ts';
+import { grade } from '../lab/lessons/grade.ts';
+import type { Lesson } from '../lab/lessons/lesson.ts';
 import { writeLink } from '../lab/link.ts';
 import type { Scenario } from '../lab/scenario.ts';
-import { type News, Session, type SessionCard } from '../lab/session.ts';
+import { Session } from '../lab/session.ts';
 import type { Input } from '../lab/views.ts';
 import { type CisForm, cisFile, examineCis, reinsertWith } from './cis/examine.ts';
 import { type CardPart, cardFile, type TraceFormat, traceFile } from './files/exports.ts';
 import { carryOn } from './memory/carry-on.ts';
 import { type PeekRequest, peek } from './memory/peek.ts';
-
-/** A card that the tray offers. */
-export type TrayCard = Pick<SessionCard, 'name' | 'kind' | 'title' | 'description'>;
-
-/** The machine as it stands now, whatever the cursor shows. */
-export interface Present {
-  readonly sockets: number;
-  readonly tray: readonly TrayCard[];
-  readonly cards: readonly SessionCard[];
-  /** How the scenario's expectations stand. */
-  readonly outcomes: readonly Outcome[];
-}
-
-export interface Look {
-  readonly present: Present;
-  readonly news: News;
-  /** What the scenario has gained since the last look, if anything. A card may be large, so it is sent once. */
-  readonly added: Pick<Scenario, 'cards' | 'inputs'> | undefined;
-}
-
-const STOCK = STOCK_IDS.map((name): TrayCard => {
-  const { kind, title, description = '' } = stockCardFile(name);
-  return { name, kind, title, description };
-});
+import { type Look, lookAt } from './present.ts';
 
 /** A worker serves one session, and `open` is the first call that it gets. */
 let session: Session;
 /** The scenario as the page knows it. */
 let told: Scenario;
+/** Only the sealed worker has one. */
+let compiler: Compiler | undefined;
 
 function takeAdded(): Look['added'] {
   const before = told;
@@ -55,26 +36,23 @@ function takeAdded(): Look['added'] {
 const api = {
   /** Returns the scenario as it was played. */
   open(scenario: Scenario, until?: number): Scenario {
-    session = Session.replay(scenario, { until });
+    session = Session.replay(scenario, { until, compiler });
     told = session.scenario();
     return told;
   },
 
-  look(): Look {
-    const outcomes = checkExpectations(session, told.expect);
-    const cards = session.cards();
-    const tray = [...STOCK, ...cards.filter(({ stockId }) => stockId === undefined)];
-    const present = { sockets: session.hardware.sockets, tray, cards, outcomes };
-    return { present, news: session.takeNews(), added: takeAdded() };
-  },
+  look: (): Look => ({ ...lookAt(session, told.expect), added: takeAdded() }),
 
   apply(input: Input): unknown {
     return session.apply(input);
   },
 
+  grade: (lesson: Lesson, answer: string) => grade(lesson, session, answer),
+  hasV86,
+  provideV86,
   drivers: () => DRIVER_LIST,
   carryOn: (socket: number) => carryOn(session, socket),
-  peek: (request: PeekRequest) => peek(session, request),
+  peek: (request: PeekRequest) => peek(session, request, compiler),
 
   addCard: (file: CardFile) => session.addCard(file),
   link: () => writeLink(session.scenario()),
@@ -97,3 +75,8 @@ const api = {
 export type WorkerApi = typeof api;
 
 expose(api);
+
+export function serveWithCode(compile: Compiler, port: MessagePort): void {
+  compiler = compile;
+  expose(api, port);
+}

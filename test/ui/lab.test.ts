@@ -1,15 +1,9 @@
 import { gzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
 import { describeBrowser } from '../support/browser.ts';
-import { lab } from './page.ts';
+import { framesAskedFor, lab } from './page.ts';
 
 const WORKER = /\/worker-.*\.js/;
-
-/** A packed CIS: a 64 KB SRAM device, VERS_1 with two strings, NO_LINK and END. */
-function cisNamed(maker, product) {
-  const strings = [...Buffer.from(`${maker}\0${product}\0`, 'latin1'), 0xff];
-  return [0x01, 3, 0x62, 0x0b, 0xff, 0x15, strings.length + 2, 4, 1, ...strings, 0x14, 0, 0xff];
-}
 
 async function centreOf(locator) {
   const { x, y, width, height } = await locator.boundingBox();
@@ -151,36 +145,27 @@ describeBrowser('the lab', ({ open: openPage }) => {
           ),
         );
     await expect.poll(painted).toEqual([true, true]);
-    const framesAskedFor = () =>
-      page.evaluate(async () => {
-        const original = requestAnimationFrame;
-        let count = 0;
-        window.requestAnimationFrame = (callback) => {
-          count++;
-          return original(callback);
-        };
-        await new Promise((resolve) => setTimeout(resolve, 400));
-        window.requestAnimationFrame = original;
-        return count;
-      });
-    await expect.poll(framesAskedFor, { timeout: 5000 }).toBe(0);
+    await expect.poll(() => framesAskedFor(page), { timeout: 5000 }).toBe(0);
   });
 
-  it('leaves half of the 300 kB of a first visit to the machine', async () => {
-    const { page } = await open();
+  it('shows a new machine in 300 kB, and fetches the worker at the first sign of use', async () => {
+    const { page, socket, sees } = await open();
     const responses = [];
-    page.on('response', (response) => responses.push(response));
+    page.context().on('response', (response) => responses.push(response));
     await page.reload({ waitUntil: 'networkidle' });
-    const own = responses.filter((response) => !WORKER.test(response.url()));
-    const bodies = await Promise.all(own.map((response) => response.body()));
+    await sees(socket(0), 'no card');
+    const bodies = await Promise.all(responses.map((response) => response.body()));
     expect(bodies.join()).toContain('PixiJS');
-    expect(bodies.reduce((sum, body) => sum + gzipSync(body).length, 0)).toBeLessThanOrEqual(150_000);
+    expect(bodies.reduce((sum, body) => sum + gzipSync(body).length, 0)).toBeLessThanOrEqual(300_000);
+    expect(page.workers()).toEqual([]);
+    await Promise.all([page.waitForEvent('worker'), page.mouse.move(5, 5)]);
   });
 
   it('says so when the machine cannot start', async () => {
     const { page, sees } = await open();
     await page.context().route(WORKER, (route) => route.fulfill({ status: 404 }));
     await page.reload();
+    await page.getByRole('button', { name: 'Insert Modem' }).click();
     await sees(page.getByRole('alert'), 'The machine has stopped');
   });
 });

@@ -1,5 +1,5 @@
 // What the page opens as it loads, and the ways in which things arrive later.
-import { start } from '../state/machine.ts';
+import { showFirst } from '../state/machine.ts';
 import { notice } from '../state/notices.ts';
 import { bring, openFiles, pasted } from './bring.ts';
 import { resume, startKeeping } from './keeper.ts';
@@ -43,6 +43,6 @@ export async function arrive(): Promise<void> {
   const linked = hasLink();
   const problem = linked ? await followLink() : undefined;
   if (!linked || problem !== undefined) await resume();
-  await start();
+  showFirst();
   if (problem !== undefined) notice.value = problem;
 }

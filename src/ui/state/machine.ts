@@ -2,20 +2,23 @@
 import { batch, signal } from '@preact/signals';
 import type { MachineSetup, Scenario } from '../../lab/scenario.ts';
 import type { Input } from '../../lab/views.ts';
-import type { Look } from '../worker.ts';
+import { equip } from '../dos/equip.ts';
+import firstLook from '../first-look.ts?value';
+import type { Look } from '../present.ts';
+import { blank } from './blank.ts';
 import { failure, messageOf, notice, remark } from './notices.ts';
 import { playback, present, timeline } from './store.ts';
 import { type Machine, Thread } from './thread.ts';
 
 /** How long the machine may work before the user is offered a way to stop it. */
 const PATIENCE_MS = 2000;
+/** The watchdog's limit. It catches what the machine's count of a driver's steps cannot see. */
+const SILENCE_S = 20;
 
-function blank(machine: MachineSetup = {}): Scenario {
-  return { format: 'pccard-scenario', version: 1, machine, inputs: [] };
-}
+const UNTOUCHED = blank();
 
 /** Everything up to the last finished command. */
-export const scenario = signal(blank());
+export const scenario = signal(UNTOUCHED);
 
 /** A new object each time the session is replaced, with the scenario that was asked for. */
 export const opened = signal({ from: scenario.peek() });
@@ -24,6 +27,8 @@ export const opened = signal({ from: scenario.peek() });
 export const overdue = signal(false);
 
 let current: Thread | undefined;
+/** Whether the current worker is the sealed one, which alone can run users' code. */
+let sealed = false;
 /** The worker that the running job waits for: the current one, or the one that will replace it. */
 let working: Thread | undefined;
 let queue: Promise<unknown> = Promise.resolve();
@@ -55,19 +60,33 @@ function absorb({ present: now, news, added }: Look): void {
   };
 }
 
+const isCode = (input: Input): boolean => input.do === 'load-code';
+
 /** Replays in a new worker, which takes over only if that succeeds. `then` runs as the screen changes. */
-async function replace(source: Scenario, until: number | undefined, then: () => void): Promise<Thread> {
-  const worker = new Worker(new URL('../worker.ts', import.meta.url), { type: 'module' });
+async function replace(
+  source: Scenario,
+  until: number | undefined,
+  then: () => void,
+  forCode = false,
+): Promise<Thread> {
+  const seal = forCode || source.inputs.some(isCode);
+  const worker = seal
+    ? (await import('../sandbox/frame.ts')).startSealed()
+    : new Worker(new URL('../worker.ts', import.meta.url), { type: 'module' });
   const next = new Thread(worker, (reason) => {
     if (current === next) failure.value = reason;
   });
   working = next;
   try {
-    const [played, look] = await next.run(
-      async (machine) => [await machine.open(source, until), await machine.look()] as const,
-    );
+    const [played, look] = await next.run(async (machine) => {
+      await equip(machine, source.inputs);
+      return [await machine.open(source, until), await machine.look()] as const;
+    });
+    const onScreen = source === UNTOUCHED && present.peek() === firstLook.present && !failure.peek();
     current?.end();
     current = next;
+    sealed = seal;
+    if (onScreen) return next;
     batch(() => {
       failure.value = undefined;
       scenario.value = played;
@@ -84,24 +103,31 @@ async function replace(source: Scenario, until: number | undefined, then: () => 
 }
 
 /** The current worker. One that has died or been stopped is first brought back from the scenario so far. */
-async function revived(): Promise<Thread> {
-  if (current?.alive) return current;
+async function revived(forCode = false): Promise<Thread> {
+  if (current?.alive && (sealed || !forCode)) return current;
   const kept = scenario.peek();
   try {
-    return await replace(kept, undefined, () => {
-      scenario.value = kept;
-    });
+    return await replace(
+      kept,
+      undefined,
+      () => {
+        scenario.value = kept;
+      },
+      forCode,
+    );
   } catch (error) {
-    failure.value = messageOf(error);
+    if (!current?.alive) failure.value = messageOf(error);
     throw error;
   }
 }
 
 /** Asks the machine something that does not change it, once earlier commands have finished. */
-export function ask<T>(body: (machine: Machine) => Promise<T>): Promise<T> {
+export function ask<T>(body: (machine: Machine) => Promise<T>, forCode = false): Promise<T> {
   return enqueue(async () => {
-    working = await revived();
-    return working.run(body);
+    working = await revived(forCode);
+    const silent = `The machine was silent for ${SILENCE_S} s, so it was restarted. Everything done before is kept.`;
+    const watchdog = sealed ? setTimeout(() => abandon(silent), SILENCE_S * 1000) : undefined;
+    return working.run(body).finally(() => clearTimeout(watchdog));
   });
 }
 
@@ -109,7 +135,7 @@ export function ask<T>(body: (machine: Machine) => Promise<T>): Promise<T> {
  * Runs `body` once earlier commands have finished, then plays what it did, wherever the cursor was.
  * If it throws, the user is told why and the result is undefined.
  */
-export function command<T>(body: (machine: Machine) => Promise<T>): Promise<T | undefined> {
+export function command<T>(body: (machine: Machine) => Promise<T>, forCode = false): Promise<T | undefined> {
   return ask(async (machine) => {
     notice.value = undefined;
     remark.value = undefined;
@@ -122,14 +148,14 @@ export function command<T>(body: (machine: Machine) => Promise<T>): Promise<T | 
         if (look.news.records[0]) playback.playFrom(look.news.records[0].id);
       });
     }
-  }).catch((error: unknown) => {
+  }, forCode).catch((error: unknown) => {
     if (failure.peek() === undefined) notice.value = messageOf(error);
     return undefined;
   });
 }
 
 export function give(input: Input): Promise<unknown> {
-  return command((machine) => machine.apply(input));
+  return command((machine) => equip(machine, [input]).then(() => machine.apply(input)), isCode(input));
 }
 
 interface OpenOptions {
@@ -137,10 +163,18 @@ interface OpenOptions {
   readonly until?: number;
   /** Plays the trace from the first input. Otherwise the cursor rests at the end. */
   readonly play?: boolean;
+  /** Its code is the lab's own or was agreed to before. Otherwise the user is shown it and asked. */
+  readonly trusted?: boolean;
 }
 
 /** Replaces the whole session. If the scenario cannot be played, this rejects and nothing has changed. */
-export async function openScenario(source: Scenario, { until, play }: OpenOptions = {}): Promise<void> {
+export async function openScenario(
+  source: Scenario,
+  { until, play, trusted }: OpenOptions = {},
+): Promise<void> {
+  if (!trusted && source.inputs.some(isCode)) {
+    await (await import('../sandbox/consent.tsx')).askConsent(source, scenario.peek());
+  }
   await enqueue(() =>
     replace(source, until, () => {
       opened.value = { from: source };
@@ -158,13 +192,27 @@ export function newMachine(setup?: MachineSetup): Promise<void> {
 
 /** Starts the machine if it is not running. A failure shows in `failure`. */
 export async function start(): Promise<void> {
-  await enqueue(revived).catch(() => undefined);
+  await enqueue(() => revived()).catch(() => undefined);
+}
+
+/** If nothing was opened, shows a new machine. Its worker is most of the lab's size, so it waits for a sign of use. */
+export function showFirst(): void {
+  if (current) return;
+  batch(() => {
+    absorb(firstLook);
+    playback.reset();
+  });
+  for (const sign of ['pointermove', 'pointerdown', 'keydown']) addEventListener(sign, start, { once: true });
 }
 
 /** Gives up the running job, and goes back to where things stood before it. */
-export function stop(): void {
+function abandon(reason: string): void {
   if (!working) return;
   const wasCurrent = working === current;
-  working.end('You stopped it. Everything done before is kept.');
+  working.end(reason);
   if (wasCurrent) void start();
+}
+
+export function stop(): void {
+  abandon('You stopped it. Everything done before is kept.');
 }

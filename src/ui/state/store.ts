@@ -1,7 +1,7 @@
 // What every panel draws from. Reading any of it in a component subscribes that component.
 import { computed, signal } from '@preact/signals';
 import type { TraceState } from '../../lab/views.ts';
-import type { Present } from '../worker.ts';
+import type { Present } from '../present.ts';
 import { Playback } from './playback.ts';
 import { Timeline } from './timeline.ts';
 

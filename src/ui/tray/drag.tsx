@@ -4,7 +4,7 @@ import type { JSX } from 'preact';
 import { useEffect } from 'preact/hooks';
 import { followDrag } from '../components/drag.ts';
 import { isTextBox, takeIn } from '../files/arrive.ts';
-import type { TrayCard } from '../worker.ts';
+import type { TrayCard } from '../present.ts';
 import { insertCard } from './actions.ts';
 import { CardIcon } from './card-icon.tsx';
 
