@@ -37,3 +37,17 @@ export class ChangeLatch {
     this.repeated &= ~changes;
   }
 }
+
+/** A pin that never stops changing must not hold the processor for ever. */
+const MAX_ROUNDS = 20;
+
+/** Empties the hardware's latches into the sockets' own, and returns a bit for each socket with news. */
+export function acknowledgeAll(
+  sockets: readonly { readonly latch: ChangeLatch; collect(): number }[],
+): number {
+  // The line falls, ready for a new edge, only when all the sockets are quiet at once.
+  for (let round = 0; round < MAX_ROUNDS; round++) {
+    if (!sockets.reduce((changes, socket) => changes | socket.collect(), 0)) break;
+  }
+  return sockets.reduce((bits, { latch }, n) => (latch.acknowledge() ? bits | (1 << n) : bits), 0);
+}

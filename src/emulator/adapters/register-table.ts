@@ -1,6 +1,7 @@
 /** An adapter's registers, declared once for the chip, the trace and the lab's inspector. */
 import { hex } from '../../trace/format.ts';
 import type { Draft, TraceField } from '../../trace/record.ts';
+import type { Trace } from '../../trace/trace.ts';
 
 export interface RegisterField {
   readonly name: string;
@@ -56,10 +57,10 @@ export function decodeRegister(register: Register, value: number): TraceField[] 
   });
 }
 
-export type AccessWords = Pick<Draft, 'name' | 'text' | 'fields'>;
+type AccessWords = Pick<Draft, 'name' | 'text' | 'fields'>;
 
 /** `register` is undefined at a reserved index. */
-export function describeAccess(
+function describeAccess(
   register: Register | undefined,
   index: number,
   value: number,
@@ -70,5 +71,20 @@ export function describeAccess(
     name: `${name} ${write ? '←' : '→'} ${hex(value)}`,
     text: `${hex(value)} is ${write ? 'written to' : 'read from'} register ${hex(register?.offset ?? index)}, ${name}.`,
     fields: register ? decodeRegister(register, value) : [],
+  };
+}
+
+/** Records an access to a register, and returns the cause of whatever the access does. */
+export type AccessRecorder = (socket: number, index: number, value: number, write: boolean) => number;
+
+export function accessRecorder(trace: Trace, table: readonly (Register | undefined)[]): AccessRecorder {
+  // Equal accesses share their words, so that polling costs the trace little memory.
+  const wordings = new Map<number, AccessWords>();
+  return (socket, index, value, write) => {
+    if (!trace.cycles) return trace.cause;
+    const key = value > 0xff ? -1 : (index << 9) | (value << 1) | Number(write);
+    const words = wordings.get(key) ?? describeAccess(table[index], index, value, write);
+    if (key >= 0) wordings.set(key, words);
+    return trace.add({ layer: 'adapter', kind: 'register', socket, ...words });
   };
 }

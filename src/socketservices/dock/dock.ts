@@ -1,6 +1,7 @@
 /** The handler for the dock, an adapter of our own design. */
 import type { Host } from '../../emulator/host.ts';
 import type { Adapter, Family } from '../adapter.ts';
+import { acknowledgeAll } from '../change-latch.ts';
 import { IRQ_LEVELS, type RegisterAccess } from '../exca/registers.ts';
 import { irqCode, POWER_TABLE } from '../exca/socket.ts';
 import type { ExcaWindow } from '../exca/windows.ts';
@@ -9,9 +10,6 @@ import { createCardAccess } from './card-access.ts';
 import { Checksum } from './checksum.ts';
 import { IDENTIFICATION, registersOf, STATUS_IRQ } from './registers.ts';
 import { DockSocket } from './socket.ts';
-
-/** A pin that never stops changing must not hold the processor for ever. */
-const MAX_ROUNDS = 20;
 
 class Dock implements Adapter {
   readonly info = { adpCaps: 0, ...IRQ_LEVELS, power: POWER_TABLE };
@@ -38,13 +36,7 @@ class Dock implements Adapter {
   }
 
   acknowledge(): number {
-    return this.host.withoutInterrupts(() => {
-      // The line falls, ready for a new edge, only when both sockets are quiet at once.
-      for (let round = 0; round < MAX_ROUNDS; round++) {
-        if (!this.sockets.reduce((changes, socket) => changes | socket.collect(), 0)) break;
-      }
-      return this.sockets.reduce((bits, { latch }, n) => (latch.acknowledge() ? bits | (1 << n) : bits), 0);
-    });
+    return this.host.withoutInterrupts(() => acknowledgeAll(this.sockets));
   }
 
   identify(): number {

@@ -1,11 +1,9 @@
 import type { Host } from '../../emulator/host.ts';
 import type { Adapter, AdapterWindow } from '../adapter.ts';
+import { acknowledgeAll } from '../change-latch.ts';
 import { type AdapterSettings, AS } from '../handler.ts';
 import { IDENTIFICATION } from './registers.ts';
 import type { ExcaSocket } from './socket.ts';
-
-/** A pin that never stops changing must not hold the processor for ever. */
-const MAX_ROUNDS = 20;
 
 /** A chip with two ExCA sockets. */
 export class ExcaAdapter implements Adapter {
@@ -37,13 +35,7 @@ export class ExcaAdapter implements Adapter {
   }
 
   acknowledge(): number {
-    return this.host.withoutInterrupts(() => {
-      // The line falls, ready for a new edge, only when both sockets are quiet at once.
-      for (let round = 0; round < MAX_ROUNDS; round++) {
-        if (!this.sockets.reduce((changes, socket) => changes | socket.collect(), 0)) break;
-      }
-      return this.sockets.reduce((bits, { latch }, n) => (latch.acknowledge() ? bits | (1 << n) : bits), 0);
-    });
+    return this.host.withoutInterrupts(() => acknowledgeAll(this.sockets));
   }
 
   identify(): number {

@@ -5,6 +5,7 @@ import type { IrqOutput } from '../../isa/irq-lines.ts';
 import type { EdgeKind, SensedPin } from '../../socket/socket.ts';
 import type { Motherboard } from '../adapter.ts';
 import { vppLevel } from '../exca/controller.ts';
+import { moveIrq } from '../exca/interrupts.ts';
 import { RegisterFile } from '../exca/register-file.ts';
 import { IRQ_PINS } from '../exca/registers.ts';
 import { ExcaWindows } from '../exca/windows.ts';
@@ -190,18 +191,6 @@ export class DockController {
   private steerCard(): void {
     const { file, socket, cardIrq } = this;
     const requesting = file.field(INTERFACE, 'io') && socket.reachable && !socket.level('ready');
-    const irq = requesting ? wiredIrq(file.field(INTERFACE, 'irq')) : 0;
-    if (irq === cardIrq.irq) return;
-    const { trace } = socket.clock;
-    const line = `IRQ ${irq || cardIrq.irq}`;
-    const id = trace.add({
-      layer: 'adapter',
-      socket: socket.index,
-      kind: 'pin',
-      detail: irq ? 'registers' : 'pins',
-      name: `${line} ${irq ? 'high' : 'low'}`,
-      text: `The dock ${irq ? 'raises' : 'drops'} ${line}, the card's interrupt.`,
-    });
-    trace.within(id, () => cardIrq.drive(irq));
+    moveIrq(socket, cardIrq, requesting ? wiredIrq(file.field(INTERFACE, 'irq')) : 0, "card's");
   }
 }

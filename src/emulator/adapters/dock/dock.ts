@@ -10,7 +10,7 @@ import { type BusDevice, type HostSpace, PlainTarget, type Target } from '../../
 import type { AdapterModel, Motherboard } from '../adapter.ts';
 import { RegisterFile } from '../exca/register-file.ts';
 import { REGISTER_COUNT } from '../exca/registers.ts';
-import { type AccessWords, describeAccess } from '../register-table.ts';
+import { type AccessRecorder, accessRecorder } from '../register-table.ts';
 import { type DockCommon, DockController, wiredIrq } from './controller.ts';
 import { DataPort } from './data-port.ts';
 import type { MotorSocket } from './motor-socket.ts';
@@ -29,13 +29,13 @@ class Dock extends PlainTarget implements BusDevice, DockCommon {
   private readonly dataPort: DataPort;
   private readonly statusIrq: IrqOutput;
   private readonly trace: Trace;
-  /** Equal accesses share their words, so that polling costs the trace little memory. */
-  private readonly wordings = new Map<number, AccessWords>();
+  private readonly record: AccessRecorder;
   private index = 0;
 
   constructor(board: Motherboard, firstSocket: number) {
     super('io', "the dock's registers", true);
     this.trace = board.clock.trace;
+    this.record = accessRecorder(this.trace, this.shared.table);
     this.statusIrq = board.irqs.output();
     const first = new DockController(board, this, firstSocket);
     const second = new DockController(board, this, firstSocket + 1);
@@ -71,7 +71,7 @@ class Dock extends PlainTarget implements BusDevice, DockCommon {
     if (!half) return super.transfer(shape, port, value);
     const index = this.index % REGISTER_COUNT;
     const data = shape.write ? value : index < FIRST_SHARED ? half.peek(index) : this.shared.get(index);
-    const cause = this.record(half, index, data, shape.write);
+    const cause = this.record(half.socket.index, index, data, shape.write);
     if (shape.write) this.trace.within(cause, () => this.store(half, index, value));
     return data;
   }
@@ -99,16 +99,6 @@ class Dock extends PlainTarget implements BusDevice, DockCommon {
     if (index < FIRST_SHARED) half.store(index, value, stored);
     else this.shared.values[index] = stored;
     this.refresh();
-  }
-
-  /** Returns the cause of whatever the access does. */
-  private record({ socket }: DockController, index: number, value: number, write: boolean): number {
-    const { trace } = this;
-    if (!trace.cycles) return trace.cause;
-    const key = (index << 9) | (value << 1) | Number(write);
-    const words = this.wordings.get(key) ?? describeAccess(this.shared.table[index], index, value, write);
-    this.wordings.set(key, words);
-    return trace.add({ layer: 'adapter', kind: 'register', socket: socket.index, ...words });
   }
 
   private publish(): void {

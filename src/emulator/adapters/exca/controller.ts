@@ -14,7 +14,7 @@ import {
   type SocketController,
 } from '../../socket/socket.ts';
 import type { Motherboard } from '../adapter.ts';
-import { type AccessWords, describeAccess, type Register } from '../register-table.ts';
+import { type AccessRecorder, accessRecorder, type Register } from '../register-table.ts';
 import type { IndexedRegisters } from './index-ports.ts';
 import { ExcaInterrupts, type Steering } from './interrupts.ts';
 import { RegisterFile } from './register-file.ts';
@@ -64,8 +64,7 @@ export class ExcaController implements SocketController, IndexedRegisters, Steer
   protected readonly trace: Trace;
   /** Those of the whole chip, this one included. */
   protected controllers: readonly ExcaController[] = [this];
-  /** Equal accesses share their words, so that polling costs the trace little memory. */
-  private readonly wordings = new Map<number, AccessWords>();
+  private readonly record: AccessRecorder;
 
   constructor(
     protected readonly board: Motherboard,
@@ -74,6 +73,7 @@ export class ExcaController implements SocketController, IndexedRegisters, Steer
   ) {
     this.trace = board.clock.trace;
     this.file = new RegisterFile(chip.registers);
+    this.record = accessRecorder(this.trace, this.file.table);
     this.socket = new Socket(board.clock, index, chip.key, this);
     this.interrupts = new ExcaInterrupts(this.socket, this.file, board.irqs, this);
     board.bus.attach(new ExcaWindows(this.socket, this.file, (set) => this.timers(set)));
@@ -86,7 +86,7 @@ export class ExcaController implements SocketController, IndexedRegisters, Steer
 
   read(index: number): number {
     const value = this.peek(index);
-    const cause = this.record(index, value, false);
+    const cause = this.record(this.socket.index, index, value, false);
     if (index === CHANGE.index && value && !this.file.field(GLOBAL_CONTROL, 'writeBack')) {
       this.trace.within(cause, () => this.interrupts.clear(value));
       this.publish();
@@ -95,7 +95,7 @@ export class ExcaController implements SocketController, IndexedRegisters, Steer
   }
 
   write(index: number, value: number): void {
-    this.trace.within(this.record(index, value, true), () => {
+    this.trace.within(this.record(this.socket.index, index, value, true), () => {
       for (const controller of this.file.table[index]?.shared ? this.controllers : [this]) {
         if (!controller.store(index, value)) continue;
         controller.remap();
@@ -221,15 +221,5 @@ export class ExcaController implements SocketController, IndexedRegisters, Steer
     file.values[CONTROL.index] = file.get(CONTROL.index) & CONTROL.fields.intr.mask;
     file.values[WINDOW_ENABLE.index] = file.get(WINDOW_ENABLE.index) & WINDOW_ENABLE.fields.decode.mask;
     this.remap();
-  }
-
-  /** Returns the cause of whatever the access does. */
-  private record(index: number, value: number, write: boolean): number {
-    const { trace } = this;
-    if (!trace.cycles) return trace.cause;
-    const key = value > 0xff ? -1 : (index << 9) | (value << 1) | Number(write);
-    const words = this.wordings.get(key) ?? describeAccess(this.file.table[index], index, value, write);
-    if (key >= 0) this.wordings.set(key, words);
-    return trace.add({ layer: 'adapter', kind: 'register', socket: this.socket.index, ...words });
   }
 }

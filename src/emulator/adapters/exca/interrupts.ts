@@ -1,5 +1,5 @@
 /** A socket's status-change latches, and the steering of its two interrupts. */
-import type { Detail, Kind } from '../../../trace/record.ts';
+import type { Detail, Draft, Kind } from '../../../trace/record.ts';
 import type { Level } from '../../../trace/state.ts';
 import type { IrqLines, IrqOutput } from '../../isa/irq-lines.ts';
 import type { EdgeKind, SensedPin, Socket } from '../../socket/socket.ts';
@@ -23,6 +23,27 @@ export interface Steering {
   /** The line that each interrupt takes, given the code in its IRQ field; 0 for none. */
   statusIrq(code: number): number;
   cardIrq(code: number): number;
+}
+
+/** Moves one of a socket's interrupt outputs to a line, or to none, and records it. */
+export function moveIrq(socket: Socket, output: IrqOutput, irq: number, source: string): void {
+  if (irq === output.irq) return;
+  const { trace } = socket.clock;
+  const line = `IRQ ${irq || output.irq}`;
+  const words: Pick<Draft, 'detail' | 'name' | 'text'> = irq
+    ? {
+        detail: 'registers',
+        name: `${line} high`,
+        text: `The adapter raises ${line} for the ${source} interrupt.`,
+      }
+    : {
+        detail: 'pins',
+        name: `${line} low`,
+        text: `The adapter drops ${line}: the ${source} interrupt is over.`,
+      };
+  trace.within(trace.add({ layer: 'adapter', socket: socket.index, kind: 'pin', ...words }), () =>
+    output.drive(irq),
+  );
 }
 
 export class ExcaInterrupts {
@@ -71,7 +92,7 @@ export class ExcaInterrupts {
   steer(): void {
     if (!this.steering.latchesMasked) this.flags &= this.file.get(CHANGE_CONFIG.index);
     this.watchesReady = this.file.field(CHANGE_CONFIG, 'ready') + this.file.field(CONTROL, 'io') > 0;
-    this.move(this.statusOutput, this.statusLine(), 'status-change');
+    moveIrq(this.socket, this.statusOutput, this.statusLine(), 'status-change');
     this.steerCard();
   }
 
@@ -140,26 +161,12 @@ export class ExcaInterrupts {
   private steerCard(): void {
     const { file, socket } = this;
     const requesting = socket.interface !== 'memory' && socket.reachable && !socket.level('ready');
-    this.move(this.cardOutput, requesting ? this.steering.cardIrq(file.field(CONTROL, 'irq')) : 0, "card's");
-  }
-
-  private move(output: IrqOutput, irq: number, source: string): void {
-    if (irq === output.irq) return;
-    const line = `IRQ ${irq || output.irq}`;
-    const id = irq
-      ? this.note(
-          'pin',
-          'registers',
-          `${line} high`,
-          `The adapter raises ${line} for the ${source} interrupt.`,
-        )
-      : this.note(
-          'pin',
-          'pins',
-          `${line} low`,
-          `The adapter drops ${line}: the ${source} interrupt is over.`,
-        );
-    this.socket.clock.trace.within(id, () => output.drive(irq));
+    moveIrq(
+      this.socket,
+      this.cardOutput,
+      requesting ? this.steering.cardIrq(file.field(CONTROL, 'irq')) : 0,
+      "card's",
+    );
   }
 
   private note(kind: Kind, detail: Detail, name: string, text: string): number {
