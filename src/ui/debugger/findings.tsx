@@ -36,7 +36,7 @@ export function Findings(): JSX.Element {
             <span>
               {record.text}
               <span class="finding-rule muted small">
-                Rule: {rule.statement} Card Services § {rule.section}
+                Rule: {rule.statement} Card Services §&nbsp;{rule.section}
                 {record.id <= timeline.dropped && '. Its record has been dropped.'}
               </span>
             </span>

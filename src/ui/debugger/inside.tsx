@@ -7,18 +7,20 @@ import type { TraceRecord } from '../../trace/record.ts';
 import { actorOf, labelOf, layerStyle, troubleOf } from '../components/controls.tsx';
 import { Icon } from '../components/icon.tsx';
 import { playback, selected, timeline, traceTab } from '../state/store.ts';
+import { OTHERS } from '../state/story.ts';
 import { cycleNames } from '../waveform/words.ts';
 import './debugger.css';
 
 /** How many items a list shows at first, and how many more each time that the user asks. */
 const PAGE = { first: 8, more: 50 };
 
-/** The numbers of the bus cycles made while a record lasted. A register access lies inside its one cycle. */
+/** The numbers of the bus cycles made while a record lasted. A register access or a bad read lies inside one. */
 function cyclesOf({ kind, time, end }: TraceRecord): { first: number; count: number } {
   const { cycles } = timeline;
-  if (kind === 'register') {
+  if (kind === 'register' || kind === 'fault') {
     const first = cycles.indexAt(time - 1);
-    return { first, count: Number((cycles.get(first)?.start ?? Infinity) <= time) };
+    const cycle = cycles.get(first);
+    return { first, count: cycle && cycle.start <= time && (cycle.bad || kind === 'register') ? 1 : 0 };
   }
   const first = cycles.indexAt(time);
   return { first, count: cycles.indexAt(end ?? time) - first };
@@ -61,8 +63,9 @@ function effectItem(record: TraceRecord): JSX.Element {
           {record.kind === 'skip' && 'Not: '}
           {labelOf(record)}
         </span>
-        {trouble && <span class={`chip ${trouble}`}>{record.status ?? 'Fault'}</span>}
-        <span class="why-actor clip">{count > 1 ? plural(count, 'cycle') : actorOf(record)}</span>
+        <span class={`why-actor clip ${trouble ?? ''}`}>
+          {(trouble && record.status) || (count > 1 ? plural(count, 'cycle') : actorOf(record))}
+        </span>
       </button>
     </li>
   );
@@ -111,7 +114,8 @@ function listingsOf(record: TraceRecord): Listing[] {
 export function Inside(): JSX.Element {
   const element = useRef<HTMLElement>(null);
   const record = selected.value;
-  const listings = record ? listingsOf(record) : [];
+  const folded = record?.client === OTHERS;
+  const listings = record && !folded ? listingsOf(record) : [];
   const open = listings.find(({ name }) => name === opened.value);
   // Going down replaces the list, and the focus must not be lost with it.
   const focused = element.current?.contains(document.activeElement);
@@ -135,7 +139,11 @@ export function Inside(): JSX.Element {
             {summary}
           </button>
         ))}
-        {listings.length === 0 && <span class="muted">It led to nothing further.</span>}
+        {listings.length === 0 && (
+          <span class="muted">
+            {folded ? 'Choose Calls to see each of them.' : 'It led to nothing further.'}
+          </span>
+        )}
       </div>
       {open && <List key={`${record?.id} ${open.name}`} {...open} />}
     </section>

@@ -1,4 +1,5 @@
 import type { Scenario } from '../../lab/scenario.ts';
+import { equip } from '../dos/equip.ts';
 import { identify } from '../files/bring.ts';
 import { messageOf, notice, remark } from '../state/notices.ts';
 import { Thread } from '../state/thread.ts';
@@ -20,6 +21,7 @@ async function replay(name: string, source: Scenario): Promise<Run> {
   remark.value = busy;
   try {
     return await thread.run(async (machine) => {
+      await equip(machine, source.inputs);
       const scenario = await machine.open(source);
       return { name, scenario, records: (await machine.look()).news.records };
     });

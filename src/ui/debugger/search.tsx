@@ -54,6 +54,8 @@ const OPTIONS = [
 ] as const;
 
 function close(): void {
+  // The filter may have left the cursor on a record that this detail hides.
+  if (playback.filtered) playback.select(playback.cursor.value);
   searchRequests.value = 0;
   document.querySelector<HTMLElement>('.trace [role="listbox"], .trace [aria-selected="true"]')?.focus();
 }

@@ -24,7 +24,7 @@ function Missed({ client }: { client: string }): JSX.Element {
             >
               <strong>{event}</strong>
               {records.length > 1 && `, ${plural(records.length, 'time')}`}: {reason}.
-              {section && <span class="muted"> § {section}</span>}
+              {section && <span class="muted"> §&nbsp;{section}</span>}
             </button>
           </li>
         );

@@ -44,7 +44,7 @@ export function Rows({ label, row, overlay, preview }: Props): JSX.Element {
   const [scrollTop, setScrollTop] = useState(0);
   const { rows } = playback;
   const current = playback.row.value;
-  const sought = playback.sought.value;
+  const sought = playback.filtered ? undefined : playback.sought.value;
   const rowHeight = Math.round(rem.value * 1.8);
   const total = rows.length * rowHeight + 4;
   const height = Math.min(total, TALLEST_PX);
@@ -53,6 +53,7 @@ export function Rows({ label, row, overlay, preview }: Props): JSX.Element {
   const first = Math.floor(offset / rowHeight);
   const page = Math.ceil(size.height / rowHeight);
   const records = rows.slice(first, first + page + 1).flatMap((shown) => playback.shown(shown) ?? []);
+  const sketch = size.height - total > 6 * rowHeight && preview;
 
   useLayoutEffect(() => {
     const element = scroller.current;
@@ -121,8 +122,12 @@ export function Rows({ label, row, overlay, preview }: Props): JSX.Element {
           )}
           {!playback.filtered && timeline.lastInput === 0 && total + 2 * rowHeight < size.height && (
             <div class="rows-hint" aria-hidden="true" style={{ top: `${total}px` }}>
-              {size.height - total > 6 * rowHeight && preview}
-              <span>Insert a card, and each step that follows appears here.</span>
+              {sketch}
+              <span>
+                {sketch
+                  ? 'This is a sketch. Insert a card to see it happen.'
+                  : 'Insert a card, and each step that follows appears here.'}
+              </span>
             </div>
           )}
         </div>

@@ -36,6 +36,12 @@ export function nearestActivity(timeline: Timeline, time: number, direction: num
   return Math.max(last ? last.start + last.shape.ns : -Infinity, timeline.get(id)?.time ?? -Infinity);
 }
 
+/** When the trace that is kept begins and ends. */
+export function extentOf(timeline: Timeline): [start: number, end: number] {
+  const start = timeline.get(timeline.dropped + 1)?.time ?? 0;
+  return [start, Math.max(start, nearestActivity(timeline, Number.MAX_SAFE_INTEGER, -1))];
+}
+
 /** The stretches met in going `distance` units from a time; backwards if it is negative. */
 function walk(timeline: Timeline, start: number, distance: number, scale: number): Stretch[] {
   const direction = Math.sign(distance);
@@ -60,9 +66,8 @@ function walk(timeline: Timeline, start: number, distance: number, scale: number
 export function viewWith(timeline: Timeline, time: number, x: number, wanted: number): View {
   const scale = Math.max(SCALE.finest, Math.min(wanted, SCALE.coarsest));
   const left = walk(timeline, time, -x, scale).at(-1)?.to ?? time;
-  const earliest = (timeline.get(timeline.dropped + 1)?.time ?? 0) - 3 * FOLD * scale;
-  const latest = nearestActivity(timeline, Number.MAX_SAFE_INTEGER, -1) - FOLD * scale;
-  return { left: Math.max(earliest, Math.min(left, latest)), scale };
+  const [start, end] = extentOf(timeline);
+  return { left: Math.max(start - 3 * FOLD * scale, Math.min(left, end - FOLD * scale)), scale };
 }
 
 export class Axis {
@@ -102,9 +107,12 @@ export class Axis {
     return viewWith(this.timeline, this.from, -distance, this.view.scale);
   }
 
-  /** Keeps the time at `x` in its place. */
+  /** Keeps the time at `x` in its place, and goes no further out than the whole run needs. */
   zoomed(factor: number, x: number): View {
-    return viewWith(this.timeline, this.timeAt(x), x, this.view.scale / factor);
+    const { timeline, view } = this;
+    const [start, end] = extentOf(timeline);
+    const furthest = Math.max(view.scale, (1.25 * (end - start)) / this.width);
+    return viewWith(timeline, this.timeAt(x), x, Math.min(view.scale / factor, furthest));
   }
 
   /** The closest view that shows all of a range. */

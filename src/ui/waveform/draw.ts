@@ -6,9 +6,6 @@ import type { Axis } from './axis.ts';
 import type { Burst, Track } from './scene.ts';
 import { cycleNames } from './words.ts';
 
-/** A row's height in drawing units, and how far a signal swings from its middle. */
-export const ROW = 20;
-const SWING = 6;
 /** The rows above the signals. */
 export const HEADINGS = ['Made by', 'Bus cycle'] as const;
 
@@ -16,6 +13,7 @@ export interface Picture {
   readonly axis: Axis;
   readonly colors: Palette;
   readonly height: number;
+  readonly rowHeight: number;
   readonly bursts: readonly Burst[];
   readonly tracks: readonly Track[];
   readonly cursor: number;
@@ -28,8 +26,6 @@ interface Span {
   readonly from: number;
   to: number;
 }
-
-const middleOf = (row: number): number => (row + 0.5) * ROW;
 
 /** Writes the first of the wordings that fits between two points. */
 function inscribe(
@@ -47,12 +43,24 @@ function inscribe(
   if (words) painter.text(words, (start + end) / 2, y, { ...font, anchor: 0.5 });
 }
 
-function drawBlock(painter: Painter, { from, to }: Span, y: number, fill: number, outline?: number): void {
+function drawBlock(
+  painter: Painter,
+  { rowHeight }: Picture,
+  { from, to }: Span,
+  y: number,
+  fill: number,
+  outline?: number,
+): void {
   const width = Math.max(1.5, to - from - (outline === undefined ? 0 : 1));
-  painter.box({ x: from, y: y - 8, width, height: 16 }, Math.min(3, width / 2), fill, outline);
+  painter.box(
+    { x: from, y: y - rowHeight / 2 + 1, width, height: rowHeight - 2 },
+    Math.min(3, width / 2),
+    fill,
+    outline,
+  );
 }
 
-function drawGround(painter: Painter, { axis, colors, height, tracks, selected }: Picture): void {
+function drawGround(painter: Painter, { axis, colors, height, rowHeight, tracks, selected }: Picture): void {
   if (selected) {
     const x = axis.xOf(selected.start);
     painter.box(
@@ -70,7 +78,7 @@ function drawGround(painter: Painter, { axis, colors, height, tracks, selected }
   if (rises.length > axis.width / 8) return;
   for (const { time } of rises) {
     const x = Math.round(axis.xOf(time)) + 0.5;
-    painter.shapes.moveTo(x, HEADINGS.length * ROW).lineTo(x, height);
+    painter.shapes.moveTo(x, HEADINGS.length * rowHeight).lineTo(x, height);
   }
   if (rises.length > 0) painter.shapes.stroke({ color: colors.line, width: 1 });
 }
@@ -93,31 +101,34 @@ function joined(
 }
 
 function drawCycles(painter: Painter, picture: Picture): void {
-  const { colors, selected } = picture;
+  const { colors, selected, rowHeight } = picture;
+  const [makers, cycles] = [0.5 * rowHeight, 1.5 * rowHeight];
   for (const span of joined(picture, (a, b) => a.first.cause === b.first.cause)) {
     const cause = picture.causeOf(span.burst.first);
     if (!cause) continue;
     drawBlock(
       painter,
+      picture,
       { ...span, to: span.to - 1 },
-      middleOf(0),
+      makers,
       mix(colors.panel, colors[cause.layer], 0.24),
     );
     const wordings = [cause.client ? `${cause.client}: ${cause.name}` : cause.name, cause.name];
-    inscribe(painter, picture, span, middleOf(0), wordings, false);
+    inscribe(painter, picture, span, makers, wordings, false);
   }
   for (const span of joined(picture, (a, b) => !a.legible && !b.legible && a.first.bad === b.first.bad)) {
     const { first, legible } = span.burst;
     const color = first.bad ? colors.bad : first.start === selected?.start ? colors.accent : colors.host;
     drawBlock(
       painter,
+      picture,
       span,
-      middleOf(1),
+      cycles,
       mix(colors.panel, color, legible ? 0.12 : 0.35),
       legible ? color : undefined,
     );
     const wordings = span.count > 1 ? [`${span.count} cycles`] : cycleNames(first);
-    inscribe(painter, picture, span, middleOf(1), wordings, false);
+    inscribe(painter, picture, span, cycles, wordings, false);
   }
 }
 
@@ -125,7 +136,7 @@ function drawTrack(painter: Painter, picture: Picture, track: Track, y: number):
   const { axis, colors } = picture;
   const { points, spell } = track;
   const color = colors[track.layer];
-  const [high, low] = [y - SWING, y + SWING];
+  const [high, low] = [y - 6, y + 6];
   let level: number | undefined;
   const filled: (Span & { fill: number })[] = [];
   const lines: number[][] = [];
@@ -148,7 +159,7 @@ function drawTrack(painter: Painter, picture: Picture, track: Track, y: number):
     }
   });
   for (const { from, to, fill } of filled) {
-    painter.shapes.rect(from, high, to - from, 2 * SWING).fill({ color, alpha: fill });
+    painter.shapes.rect(from, high, to - from, low - high).fill({ color, alpha: fill });
   }
   for (const line of lines) painter.shapes.poly(line, false);
   if (lines.length > 0) painter.shapes.stroke({ color, width: 1.25, join: 'round' });
@@ -159,7 +170,7 @@ export function drawWaveform(painter: Painter, picture: Picture): void {
   drawGround(painter, picture);
   drawCycles(painter, picture);
   tracks.forEach((track, index) => {
-    drawTrack(painter, picture, track, middleOf(HEADINGS.length + index));
+    drawTrack(painter, picture, track, (HEADINGS.length + index + 0.5) * picture.rowHeight);
   });
   painter.line([axis.xOf(cursor), 0, axis.xOf(cursor), height], colors.accent, 2);
   for (const x of markers.map((time) => axis.xOf(time))) {

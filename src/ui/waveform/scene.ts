@@ -8,8 +8,8 @@ import type { Axis } from './axis.ts';
 
 /** A cycle narrower than this many units is part of a blur. */
 export const LEGIBLE = 12;
-/** The most changes of the slow pins that one unit of the axis shows. */
-const CHANGES_A_UNIT = 6;
+/** Of the slow pins' changes, each few units of the axis show only so many. */
+const CROWD = { units: 3, changes: 6 };
 
 /** Null is undriven. */
 export type Value = number | null | 'blur';
@@ -106,8 +106,8 @@ function history<State>(timeline: Timeline, axis: Axis, key: string): { time: nu
   while (++index < ids.length) {
     const time = timeline.get(ids[index] ?? 0)?.time ?? Infinity;
     if (time > axis.to) break;
-    if (time > unitEnd) [unitEnd, crowd] = [axis.timeAt(axis.xOf(time) + 1), 0];
-    if (++crowd >= CHANGES_A_UNIT) index = Math.max(index, indexAt(unitEnd));
+    if (time > unitEnd) [unitEnd, crowd] = [axis.timeAt(axis.xOf(time) + CROWD.units), 0];
+    if (++crowd >= CROWD.changes) index = Math.max(index, indexAt(unitEnd));
     changes.push({ time, state: stateOf(index) });
   }
   return changes;

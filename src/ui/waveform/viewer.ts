@@ -1,8 +1,8 @@
 import { signal } from '@preact/signals';
 import type { Playback } from '../state/playback.ts';
 import type { Timeline } from '../state/timeline.ts';
-import { Axis, nearestActivity, type View, viewWith } from './axis.ts';
-import { LEGIBLE, type Track } from './scene.ts';
+import { Axis, extentOf, nearestActivity, type View, viewWith } from './axis.ts';
+import { LEGIBLE, type Scene, type Track } from './scene.ts';
 
 /** How near an edge must be to catch a measuring cursor, in drawing units. */
 const SNAP = 8;
@@ -73,8 +73,7 @@ export class Viewer {
   fit(axis: Axis): void {
     const [from, to] = this.span;
     this.moved.clear();
-    const end = nearestActivity(this.timeline, Number.MAX_SAFE_INTEGER, -1);
-    this.view.value = to > from ? axis.fitted(from, to) : axis.fitted(0, end);
+    this.view.value = to > from ? axis.fitted(from, to) : axis.fitted(...extentOf(this.timeline));
   }
 
   /** Puts a measuring cursor on the edge nearest to `x`, or at `x` if none is near. */
@@ -88,20 +87,22 @@ export class Viewer {
   }
 
   /** Moves a measuring cursor to the next edge that is no clock's, or else a little way on. */
-  stepMarker(marker: number, direction: number, axis: Axis, tracks: readonly Track[]): void {
+  stepMarker(marker: number, direction: number, axis: Axis, sceneOf: (axis: Axis) => Scene): void {
     const from = this.markers.value[marker] ?? 0;
+    const centredOn = (time: number): View => viewWith(this.timeline, time, axis.width / 2, axis.view.scale);
+    // The cursor, or its next edge, may be out of sight.
+    const { tracks } = sceneOf(new Axis(this.timeline, centredOn(from), axis.width));
     const ahead = edgesOf(tracks.filter(({ clock }) => !clock)).filter(
       (time) => (time - from) * direction > 0,
     );
     const onward = Math.round(from + direction * Math.max(1, 4 * SNAP * axis.view.scale));
     const time =
-      ahead.length > 0 && axis.shows(from)
+      ahead.length > 0
         ? ahead.reduce((a, b) => (direction > 0 ? Math.min(a, b) : Math.max(a, b)))
         : nearestActivity(this.timeline, onward, direction);
     if (!Number.isFinite(time)) return;
     this.put(marker, time);
-    if (Math.abs(axis.xOf(time) / axis.width - 0.5) < 0.42) return;
-    this.view.value = viewWith(this.timeline, time, axis.width / 2, axis.view.scale);
+    if (Math.abs(axis.xOf(time) / axis.width - 0.5) > 0.42) this.view.value = centredOn(time);
   }
 
   private put(marker: number, time: number): void {

@@ -10,16 +10,19 @@ import { formatTime } from '../format.ts';
 import { inspectedSocket, SocketPicker } from '../inspector/socket-picker.tsx';
 import { rem } from '../state/appearance.ts';
 import { playback, selected, stateAt, timeline } from '../state/store.ts';
-import { drawWaveform, HEADINGS, ROW } from './draw.ts';
+import type { Axis } from './axis.ts';
+import { drawWaveform, HEADINGS } from './draw.ts';
 import { WAVEFORM_KEYS } from './keys.ts';
 import { MARKER_NAMES, Ruler } from './ruler.tsx';
-import { sceneOn, valueAt } from './scene.ts';
+import { type Scene, sceneOn, valueAt } from './scene.ts';
 import { Viewer } from './viewer.ts';
 import { cycleSentence, exactly, valueName } from './words.ts';
 import './waveform.css';
 
 /** The width of the names and values, in drawing units. */
 const NAMES = 168;
+/** A row's height. Rows close up before they begin to scroll. */
+const ROW = { usual: 20, least: 15 };
 
 function Measure({ markers: [a = 0, b = 0] }: { markers: readonly number[] }): JSX.Element {
   const cycle = timeline.cycles.get(timeline.cycles.indexAt(Math.min(a, b)));
@@ -60,16 +63,21 @@ export function Waveform(): JSX.Element {
   }, [ready, cursor, cycle?.start, timeline.cycles]);
 
   const axis = viewer.axis(width);
-  const scene = sceneOn(timeline, axis, socket, stateAt(`socket.${socket}.pins`)?.interface ?? 'memory');
-  const room = all ? Infinity : Math.floor(size.height / scale / ROW) - HEADINGS.length;
+  const face = stateAt(`socket.${socket}.pins`)?.interface ?? 'memory';
+  const sceneOf = (along: Axis): Scene => sceneOn(timeline, along, socket, face);
+  const scene = sceneOf(axis);
+  const room = all ? Infinity : Math.floor(size.height / scale / ROW.usual) - HEADINGS.length;
   const tracks = viewer.choose(scene.tracks, room);
-  const height = Math.max(size.height / scale, (HEADINGS.length + tracks.length) * ROW);
+  const rows = HEADINGS.length + tracks.length;
+  const rowHeight = Math.max(ROW.least, Math.min(Math.floor(size.height / scale / rows), ROW.usual));
+  const height = Math.max(size.height / scale, rows * rowHeight);
   const markers = viewer.markers.value;
   const reading = markers[viewer.active.value] ?? 0;
   const picture = {
     axis,
     colors: palette.value,
     height,
+    rowHeight,
     tracks,
     markers,
     bursts: scene.bursts,
@@ -110,7 +118,7 @@ export function Waveform(): JSX.Element {
 
   /** A click on the two top rows selects a cycle, and one on a signal places a measuring cursor. */
   function onClick(event: MouseEvent): void {
-    const track = tracks[Math.floor(event.offsetY / scale / ROW) - HEADINGS.length];
+    const track = tracks[Math.floor(event.offsetY / scale / rowHeight) - HEADINGS.length];
     if (track || event.shiftKey)
       viewer.place(Number(event.shiftKey), axis, xOf(event), track ? [track] : tracks);
     else playback.selectCycle(timeline.cycles.indexAt(axis.timeAt(xOf(event))));
@@ -127,7 +135,7 @@ export function Waveform(): JSX.Element {
     // biome-ignore lint/a11y/noStaticElementInteractions: it hears the keys of the controls inside it
     <div
       class="wave"
-      style={{ '--names': `${NAMES * scale}px`, '--row': `${ROW * scale}px` }}
+      style={{ '--names': `${NAMES * scale}px`, '--row': `${rowHeight * scale}px` }}
       onKeyDown={(event) => {
         if (!event.ctrlKey && !event.metaKey && !event.altKey && press(event.key)) event.preventDefault();
       }}
@@ -171,7 +179,7 @@ export function Waveform(): JSX.Element {
           markers={markers}
           describe={describe}
           onDrag={(marker, event) => viewer.place(marker, axis, xOf(event), tracks)}
-          onStep={(marker, direction) => viewer.stepMarker(marker, direction, axis, scene.tracks)}
+          onStep={(marker, direction) => viewer.stepMarker(marker, direction, axis, sceneOf)}
           onFocus={(marker) => {
             viewer.active.value = marker;
           }}

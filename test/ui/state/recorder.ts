@@ -9,9 +9,9 @@ export function recorder(limit = undefined) {
   const add = (draft = {}) =>
     trace.add({ layer: 'host', kind: 'step', name: 'Step', text: 'A step.', ...draft });
   const send = () => {
-    const { records, dropped, baseline } = trace;
+    const { records, dropped, baseline, breaches } = trace;
     const fresh = records.filter(({ id }) => id > timeline.lastId);
-    timeline.absorb(structuredClone({ records: fresh, dropped, baseline }));
+    timeline.absorb(structuredClone({ records: fresh, dropped, baseline, breaches }));
   };
   return { clock, trace, timeline, add, send };
 }
