@@ -6,6 +6,7 @@ import { addCardCommand } from './card.ts';
 import { addCisCommand } from './cis.ts';
 /** The `pccard` command. */
 import { addDiffCommand } from './diff.ts';
+import { addDosCommand } from './dos.ts';
 import { addLabCommand } from './lab.ts';
 import { addRunCommand } from './run.ts';
 
@@ -43,5 +44,6 @@ addRunCommand(program);
 addDiffCommand(program);
 addCisCommand(program);
 addCardCommand(program);
+addDosCommand(program);
 
 await program.parseAsync().catch(fail);

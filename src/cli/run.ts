@@ -18,6 +18,7 @@ import { DETAILS, type Detail, LAYER_NAMES, type TraceRecord } from '../trace/re
 import type { Trace } from '../trace/trace.ts';
 import { inputName, readInput, writeOutput } from './files.ts';
 import { checkOutputs, STDOUT } from './outputs.ts';
+import { loadV86 } from './v86.ts';
 
 const EXIT_EXPECTATION_FAILED = 1;
 const BATCH_CHARACTERS = 1 << 16;
@@ -43,6 +44,7 @@ interface RunOptions extends CodeOption {
 
 export async function play(scenario: Scenario, name: string, { runCode }: CodeOption): Promise<Session> {
   const compiler = runCode ? (await import('../lab/code/compiler.ts')).compile : undefined;
+  if (scenario.inputs.some((input) => input.do === 'dos')) loadV86();
   try {
     return within(name, () => Session.replay(scenario, { compiler }));
   } catch (error) {
@@ -75,7 +77,7 @@ function* batched(pieces: Iterable<string>): Generator<string> {
   yield batch;
 }
 
-function shown(trace: Trace, detail: Detail): TraceRecord[] {
+export function shown(trace: Trace, detail: Detail): TraceRecord[] {
   return trace.records.filter((record) => DETAILS.indexOf(record.detail) <= DETAILS.indexOf(detail));
 }
 

@@ -18,7 +18,13 @@ export interface MachineOptions extends HardwareOptions {
 
 export interface Machine extends Hardware {
   /** The specification's generic call (3.2.1). ArgLength is `packet.length`; results are written into the packet. */
-  cardServices(service: number, handle: number, pointer: unknown, packet: Uint8Array, caller?: string): RawReply;
+  cardServices(
+    service: number,
+    handle: number,
+    pointer: unknown,
+    packet: Uint8Array,
+    caller?: string,
+  ): RawReply;
   /** The typed API. Its calls, and the clients registered through it, go by `name` in the trace. */
   client(name: string): CardServices;
   load<Loaded extends LoadedDriver>(driver: string | Driver<Loaded>): Loaded;
@@ -44,7 +50,12 @@ function standardDriver(id: string): Driver {
 export function createMachine(options: MachineOptions = {}): Machine {
   const hardware = createHardware(options);
   const { host, trace } = hardware;
-  const cs = startCardServices(host, installSocketServices(host, trace, options.adapters), trace, options.csLevel);
+  const cs = startCardServices(
+    host,
+    installSocketServices(host, trace, options.adapters),
+    trace,
+    options.csLevel,
+  );
   const { woke, ...docking } = startDocking(hardware, cs);
   const loaded = new Map<string, LoadedDriver>();
 

@@ -7,10 +7,10 @@ import { check } from './files/check.ts';
 import { LabError, within } from './files/errors.ts';
 import { checkHeader, header, readJson, SCENARIO_FORMAT, writeJson } from './files/json.ts';
 import { LIMITS } from './files/limits.ts';
-import { itemName } from './files/values.ts';
+import { integer, itemName } from './files/values.ts';
 import { inputSchema } from './inputs/index.ts';
 
-const machineSchema = z.strictObject({
+export const machineSchema = z.strictObject({
   adapters: z
     .array(z.string())
     .min(1)
@@ -19,6 +19,7 @@ const machineSchema = z.strictObject({
     .describe('Adapter ids; one "i82365" if left out.'),
   drivers: z.array(z.string()).optional().describe('Driver ids; all the standard ones if left out.'),
   weakVpp: z.array(z.int().min(0)).optional().describe('Faulty sockets, whose Vpp never reaches 12 V.'),
+  csLevel: integer(0x700).optional().describe('The CSLevel that Card Services reports; "0700h" if left out.'),
   software: z.boolean().optional().describe('False for bare hardware, with no Socket or Card Services.'),
 });
 

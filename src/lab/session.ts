@@ -8,7 +8,8 @@ import type { TraceLevel } from '../trace/trace.ts';
 import { buildCard, type CardFile, footprint } from './cards/card-file.ts';
 import { STOCK_IDS } from './cards/stock.ts';
 import { type Compiler, ConsentError, codeIn } from './code/code.ts';
-import { quote } from './files/check.ts';
+import { DosMachine } from './dos.ts';
+import { check, quote } from './files/check.ts';
 import { either, LabError, refusing, within } from './files/errors.ts';
 import { SCENARIO_FORMAT } from './files/json.ts';
 import { LIMITS } from './files/limits.ts';
@@ -16,7 +17,14 @@ import { createHardware, type Hardware } from './hardware.ts';
 import type { Input } from './inputs/index.ts';
 import { createMachine, type Machine } from './machine.ts';
 import { Player } from './player.ts';
-import { type CardSource, cardFileOf, checkScenario, type MachineSetup, type Scenario } from './scenario.ts';
+import {
+  type CardSource,
+  cardFileOf,
+  checkScenario,
+  type MachineSetup,
+  machineSchema,
+  type Scenario,
+} from './scenario.ts';
 
 /** One of a session's cards, as plain data. */
 export interface SessionCard {
@@ -63,6 +71,7 @@ export class Session {
   readonly machine: Machine | undefined;
   /** Setting this, to `compile` from code/compiler.ts, is the user's consent to `load-code` inputs. */
   compiler: Compiler | undefined;
+  readonly dos: DosMachine;
   private readonly held = new Map<string, Held>();
   private readonly player: Player;
   private notes: Pick<Scenario, 'title' | 'description' | 'expect'> = {};
@@ -73,10 +82,11 @@ export class Session {
     private readonly setup: MachineSetup = {},
     trace: TraceLevel = 'cycles',
   ) {
-    const { software = true, ...options } = setup;
+    const { software = true, ...options } = within('machine', () => check(machineSchema, setup));
     const create = software ? createMachine : createHardware;
     this.hardware = within('machine', () => refusing(() => create({ ...options, trace })));
     this.machine = software ? (this.hardware as Machine) : undefined;
+    this.dos = new DosMachine(this.hardware, this.machine, options.adapters);
     this.player = new Player({
       hardware: this.hardware,
       software: () => {
@@ -85,6 +95,7 @@ export class Session {
       },
       card: (name) => this.card(name),
       compiler: () => this.compiler,
+      dos: this.dos,
       kept: new Map(),
     });
   }

@@ -25,4 +25,6 @@ export const LIMITS = {
   /** One driver of a user's: its files, and the characters in each. */
   sourceFiles: 32,
   sourceCharacters: 200_000,
+  /** A DOS program's file. */
+  programBytes: 4 * MB,
 } as const;

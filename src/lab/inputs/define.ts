@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { Card } from '../../emulator/cards/card.ts';
 import type { Draft } from '../../trace/record.ts';
 import type { Compiler } from '../code/code.ts';
+import type { DosMachine } from '../dos.ts';
 import { check } from '../files/check.ts';
 import { LabError } from '../files/errors.ts';
 import { LIMITS } from '../files/limits.ts';
@@ -18,6 +19,7 @@ export interface Bench {
   card(name: string): Card;
   /** Undefined until the user has agreed to run code. */
   compiler(): Compiler | undefined;
+  readonly dos: DosMachine;
   /** Results that earlier inputs kept by name. */
   readonly kept: Map<string, Record<string, unknown> | undefined>;
 }

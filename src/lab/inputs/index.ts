@@ -4,6 +4,7 @@ import { portIn, portOut, read, write } from './bus.ts';
 import { call, rawCall } from './call.ts';
 import type { InputKind } from './define.ts';
 import { dock, ejectButton, lock, undock } from './dock.ts';
+import { dos } from './dos.ts';
 import { battery, eject, insert, wait, writeProtect } from './hands.ts';
 import { cable, ring } from './lines.ts';
 import { action, load, loadCode, resume, suspend, unload } from './software.ts';
@@ -33,6 +34,7 @@ export const INPUTS = [
   resume,
   call,
   rawCall,
+  dos,
 ] as const;
 
 type Schema = (typeof INPUTS)[number]['schema'];

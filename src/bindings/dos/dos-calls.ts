@@ -1,0 +1,214 @@
+/** INT 21h: what enablers and the start-up code of C and Pascal compilers ask of MS-DOS 5, on a PC with no disk. */
+import { readUint, writeUint } from '../../cardservices/packet/field.ts';
+import { ms } from '../../emulator/host.ts';
+import { far } from '../guest.ts';
+import { FLAG, type Registers } from '../registers.ts';
+import { FIRST_MCB } from './memory.ts';
+import { answer, type Call, type Calls, ignore, type System } from './system.ts';
+
+/** DOS's own data, below the processor's. The rest of it is zeros. */
+const DATA = { segment: 0x60, listOfLists: 0x26, inDos: 0x101, noLeadBytes: 0x110 } as const;
+const ERROR = {
+  function: 1,
+  noFile: 2,
+  denied: 5,
+  handle: 6,
+  noMemory: 8,
+  block: 9,
+  noMoreFiles: 18,
+} as const;
+const HANDLES = { console: 3, all: 5 } as const;
+const DOLLAR = 0x24;
+
+/** For saying which call a program was stopped at. */
+export const UNSUPPORTED_DOS_CALLS: Readonly<Record<number, string>> = {
+  15: 'open a file by FCB',
+  38: 'create a PSP',
+  41: 'parse a file name',
+  57: 'make a directory',
+  69: 'duplicate a handle',
+  70: 'redirect a handle',
+  75: 'run another program',
+  86: 'rename a file',
+  93: 'internal calls',
+};
+
+export function startDosData(ram: Uint8Array): void {
+  const list = DATA.segment * 16 + DATA.listOfLists;
+  writeUint(ram, list - 2, 2, FIRST_MCB);
+  // No drives, no file tables, and a device chain that holds only NUL.
+  ram.fill(0xff, list, list + 8).fill(0xff, list + 0x22, list + 0x26);
+  writeUint(ram, list + 0x26, 2, 0x8004);
+  ram.set(new TextEncoder().encode('NUL     '), list + 0x2c);
+}
+
+const failing = (code: number): Call => answer({ ax: code, carry: 1 });
+const succeeding = answer({ carry: 0 });
+
+function atDsDx({ ds, dx }: Registers, { processor }: System, length = 0x10000 - dx): Uint8Array {
+  return processor.memory(far(ds, dx), length);
+}
+
+function upTo(bytes: Uint8Array, end: number): Uint8Array {
+  return bytes.includes(end) ? bytes.subarray(0, bytes.indexOf(end)) : bytes;
+}
+
+function noDisk(code: number, verb: string): Call {
+  return (regs, system) => {
+    const name = String.fromCharCode(...upTo(atDsDx(regs, system, 80), 0)).replace(/[^ -~]/g, '?');
+    system.note(`cannot ${verb} ${name}: this DOS has no files or devices`);
+    failing(code)(regs, system);
+  };
+}
+
+/** Only the five standard handles exist. */
+function onHandle(call: Call): Call {
+  return (regs, system) => {
+    regs.carry = 0;
+    (regs.bx < HANDLES.all ? call : failing(ERROR.handle))(regs, system);
+  };
+}
+
+const readKey: Call = (regs, system) => {
+  regs.al = system.key();
+};
+
+const readLine: Call = (regs, system) => {
+  const buffer = atDsDx(regs, system, 3);
+  buffer[1] = 0;
+  buffer[2] = system.key();
+};
+
+const ioctl: Call = (regs, system) => {
+  // Each handle is a character device, which is always ready for output.
+  if (regs.al === 0)
+    Object.assign(regs, regs.bx < HANDLES.console ? { ax: 0x80d3, dx: 0x80d3 } : { dx: 0x80c0 });
+  else if (regs.al === 6 || regs.al === 7) regs.al = regs.al === 7 ? 0xff : 0;
+  else if (regs.al !== 1) failing(ERROR.function)(regs, system);
+};
+
+const getPsp: Call = (regs, system) => {
+  regs.bx = system.psp;
+};
+
+export const DOS_CALLS: Calls = {
+  0: (_regs, system) => system.exit(0),
+  1: readKey,
+  2(regs, system) {
+    system.print([regs.dl]);
+    regs.al = regs.dl;
+  },
+  6(regs, system) {
+    if (regs.dl !== 0xff) system.print([regs.dl]);
+    else {
+      system.rest();
+      Object.assign(regs, { al: 0, flags: regs.flags | FLAG.ZERO });
+    }
+  },
+  7: readKey,
+  8: readKey,
+  9(regs, system) {
+    system.print(upTo(atDsDx(regs, system), DOLLAR));
+    regs.al = DOLLAR;
+  },
+  10: readLine,
+  11(regs, system) {
+    system.rest();
+    regs.al = 0;
+  },
+  12(regs, system) {
+    if ([0x01, 0x06, 0x07, 0x08, 0x0a].includes(regs.al)) DOS_CALLS[regs.al]?.(regs, system);
+  },
+  13: ignore,
+  14: answer({ al: 3 }),
+  25: answer({ al: 2 }),
+  26(regs, system) {
+    system.dta = far(regs.ds, regs.dx);
+  },
+  37: (regs, { processor }) => processor.addressing.setVector(regs.al, far(regs.ds, regs.dx)),
+  // Monday, 2 January 1995.
+  42: answer({ cx: 1995, dh: 1, dl: 2, al: 1 }),
+  44(regs, { now }) {
+    const count = (unit: number, most: number): number => Math.floor(now / ms(unit)) % most;
+    Object.assign(regs, {
+      ch: count(3_600_000, 24),
+      cl: count(60_000, 60),
+      dh: count(1000, 60),
+      dl: count(10, 100),
+    });
+  },
+  47: (regs, { dta }) => void Object.assign(regs, { es: dta >>> 16, bx: dta }),
+  48: answer({ ax: 5, bx: 0xff00, cx: 0 }),
+  49: (regs, system) => system.exit(regs.al, regs.dx),
+  // Break checking is off, the boot drive is C, and the true version is the one that 30h gives.
+  51: (regs) =>
+    void Object.assign(regs, [{ dl: 0 }, {}, { dl: 0 }, {}, {}, { dl: 3 }, { bx: 5, dx: 0 }][regs.al]),
+  52: answer({ es: DATA.segment, bx: DATA.inDos }),
+  53(regs, { processor: { ram } }) {
+    regs.bx = readUint(ram, 4 * regs.al, 2);
+    regs.es = readUint(ram, 4 * regs.al + 2, 2);
+  },
+  54: answer({ ax: 0xffff }),
+  55: answer({ al: 0, dl: 0x2f }),
+  56(regs, system) {
+    // The United States: its currency, separators and two decimal places.
+    const country = new TextEncoder().encode('\0\0$\0\0\0\0,\0.\0-\0:\0\0\x02\0');
+    const buffer = atDsDx(regs, system, country.length);
+    if (regs.dx !== 0xffff) buffer.set(country.subarray(0, buffer.length));
+    Object.assign(regs, { ax: 1, bx: 1, carry: 0 });
+  },
+  59: noDisk(ERROR.noFile, 'change to'),
+  60: noDisk(ERROR.denied, 'create'),
+  61: noDisk(ERROR.noFile, 'open'),
+  62: onHandle(ignore),
+  // The end of the file.
+  63: onHandle(answer({ ax: 0 })),
+  64: onHandle((regs, system) => {
+    if (regs.bx < HANDLES.console) system.print(atDsDx(regs, system, regs.cx));
+    regs.ax = regs.cx;
+  }),
+  65: noDisk(ERROR.noFile, 'delete'),
+  66: onHandle(answer({ ax: 0, dx: 0 })),
+  67: noDisk(ERROR.noFile, 'find'),
+  68: onHandle(ioctl),
+  71(regs, { processor }) {
+    processor.memory(far(regs.ds, regs.si), 1).fill(0);
+    regs.carry = 0;
+  },
+  72(regs, { memory, psp }) {
+    const segment = memory.allocate(regs.bx, psp);
+    if (segment) Object.assign(regs, { ax: segment, carry: 0 });
+    else Object.assign(regs, { ax: ERROR.noMemory, bx: memory.largest(), carry: 1 });
+  },
+  73(regs, system) {
+    const freed = system.memory.free(({ segment }) => segment === regs.es);
+    (freed ? succeeding : failing(ERROR.block))(regs, system);
+  },
+  74(regs, system) {
+    const size = system.memory.resize(regs.es, regs.bx);
+    if (size === regs.bx) regs.carry = 0;
+    else failing(size === undefined ? ERROR.block : ERROR.noMemory)(regs, system);
+    regs.bx = size ?? regs.bx;
+  },
+  76: (regs, system) => system.exit(regs.al),
+  77: answer({ ax: 0, carry: 0 }),
+  78: noDisk(ERROR.noFile, 'find'),
+  79: failing(ERROR.noMoreFiles),
+  80(regs, system) {
+    system.psp = regs.bx;
+  },
+  81: getPsp,
+  82: answer({ es: DATA.segment, bx: DATA.listOfLists }),
+  // First fit, and no upper memory to link.
+  88: (regs, system) => (regs.al === 3 ? failing(ERROR.function) : answer({ ax: 0, carry: 0 }))(regs, system),
+  89: answer({ ax: ERROR.noFile, bx: 0x0803, ch: 2 }),
+  98: getPsp,
+  99: answer({ al: 0, ds: DATA.segment, si: DATA.noLeadBytes, carry: 0 }),
+  101: failing(ERROR.function),
+  102: answer({ bx: 437, dx: 437, carry: 0 }),
+  103: succeeding,
+  104: onHandle(ignore),
+  108: failing(ERROR.noFile),
+  // No long file names.
+  113: failing(0x7100),
+};
