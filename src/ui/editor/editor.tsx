@@ -51,7 +51,8 @@ function Status({ loaded, current }: { loaded: string | undefined; current: bool
       <span class={`chip ${halted ? 'bad' : 'good'}`}>
         {loaded} is {halted ? 'stopped' : 'running'}
       </span>
-      {(stale || !current) && <span class="muted">That is not the code above.</span>}
+      {!current && <span class="muted">Run loads the code above.</span>}
+      {current && stale && <span class="muted">That is earlier code. This did not load.</span>}
     </>
   );
 }

@@ -129,7 +129,7 @@ export async function reopen(id: string): Promise<void> {
   const found = await recall(id);
   const source = { ...found.scenario };
   homes.set(source, found.slot);
-  await openScenario(source);
+  await openScenario(source, { trusted: true });
 }
 
 export async function forget(id: string): Promise<void> {

@@ -4,6 +4,7 @@ import { Bench } from '../bench/bench.tsx';
 import { IconButton } from '../components/controls.tsx';
 import { Tabs } from '../components/tabs.tsx';
 import { ScenarioBanner } from '../files/banner.tsx';
+import { LessonSlot } from '../lessons/slot.tsx';
 import { HEADER_ITEMS, INSPECTOR_TABS } from '../panels.ts';
 import { inspectorTab } from '../state/store.ts';
 import { TracePanel } from '../trace/trace-panel.tsx';
@@ -48,6 +49,7 @@ export function App(): JSX.Element {
       <ScenarioBanner />
       <main class="workspace" data-enlarged={enlarged.value}>
         <Tray />
+        <LessonSlot />
         <Bench />
         <section class="panel inspector" aria-label="Inspector">
           <Tabs label="Inspector views" tabs={INSPECTOR_TABS} open={inspectorTab}>
