@@ -12,7 +12,7 @@ const EXAMPLES = Object.entries(
   import.meta.glob<string>('../../../examples/dos/*.COM', {
     eager: true,
     import: 'default',
-    query: '?inline',
+    query: '?url&inline',
   }),
 ).map(([path, url]) => {
   const bytes = Uint8Array.from(atob(url.replace(/^.*,/, '')), (character) => character.charCodeAt(0));
