@@ -83,6 +83,16 @@ describe('timer sets', () => {
     mapMemory(0, COMMON, settings);
     expect(time(() => host.read8(COMMON))).toBe(ns);
   });
+
+  it('of 280 ns suit an attribute write, which takes 250 ns, but not a read, which takes 300', () => {
+    const { hw, host, set, records } = cirrus(sram({ cis: Uint8Array.of(0xff) }));
+    set(0x3b, 0x04);
+    host.write8(ATTRIBUTE, 0x42);
+    hw.run(ms(1));
+    expect([hw.card(0).peek('attribute', 0), records('fault')]).toEqual([0x42, []]);
+    host.read8(ATTRIBUTE);
+    expect(records('fault')[0].text).toContain('allows 280 ns and the card needs 300 ns');
+  });
 });
 
 describe('the sound card', () => {

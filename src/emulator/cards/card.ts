@@ -231,10 +231,10 @@ export class Card {
     if (!(address & 1)) this.attribute.write(address, value & 0xff, this.wiring.writeProtected);
   }
 
-  readCommon(address: number, lanes: Lanes): number {
+  readCommon(address: number, lanes: Lanes, strobeNs: number): number {
     const decoded = address & this.common.mask;
     const tile = this.common.tileAt(decoded);
-    return tile ? tile.device.read(decoded - tile.offset, lanes) : floating(lanes);
+    return tile ? tile.device.read(decoded - tile.offset, lanes, strobeNs) : floating(lanes);
   }
 
   writeCommon(address: number, value: number, lanes: Lanes): void {

@@ -72,6 +72,8 @@ export interface MemoryDevice extends Part, Responder {
   readonly plain?: Uint8Array;
   /** Writes too go straight to `plain`. */
   readonly plainWrites?: boolean;
+  /** `strobeNs` is how long ago the strobe fell, for a chip that samples something then. */
+  read(offset: number, lanes: Lanes, strobeNs?: number): number;
   /** The stored byte, whatever mode the chip is in. Changes nothing. */
   peek(offset: number): number;
 }

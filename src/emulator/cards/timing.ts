@@ -7,6 +7,7 @@ export const CARD_TIMING = {
   resetToAccess: sourced(ms(20)),
   resetToReady: assumed(ms(2)),
   attributeAccess: sourced(300),
+  attributeWrite: sourced(250),
   commonAccess: sourced(250),
   ioStrobe: sourced(165),
   ioReadAccess: assumed(100),

@@ -16,20 +16,26 @@ export interface DeviceTiming {
   readonly waitNs?: number;
 }
 const NO_DEVICE: DeviceTiming = {};
-const ATTRIBUTE: DeviceTiming = { speedNs: CARD_TIMING.attributeAccess.ns };
+const ATTRIBUTE_READ: DeviceTiming = { speedNs: CARD_TIMING.attributeAccess.ns };
+const ATTRIBUTE_WRITE: DeviceTiming = { speedNs: CARD_TIMING.attributeWrite.ns };
 
 /** The timing of whatever would answer at a card address. */
-export function deviceTiming(socket: Socket, space: CycleShape['space'], address: number): DeviceTiming {
+export function deviceTiming(
+  socket: Socket,
+  space: CycleShape['space'],
+  address: number,
+  write: boolean,
+): DeviceTiming {
   const card = socket.reachable;
   if (!card?.usable) return NO_DEVICE;
-  if (space === 'attribute') return ATTRIBUTE;
+  if (space === 'attribute') return write ? ATTRIBUTE_WRITE : ATTRIBUTE_READ;
   const holder =
     space === 'io' ? card.io.functionAt(address) : card.common.tileAt(address & card.common.mask);
   return holder?.device ?? NO_DEVICE;
 }
 
-function read(card: Card, { space, lanes }: CycleShape, address: number): number {
-  if (space === 'common') return card.readCommon(address, lanes);
+function read(card: Card, { space, lanes, strobeFall, strobeRise }: CycleShape, address: number): number {
+  if (space === 'common') return card.readCommon(address, lanes, strobeRise - strobeFall);
   return space === 'io' ? card.io.transfer(address, lanes, false, 0) : card.readAttribute(address, lanes);
 }
 

@@ -42,7 +42,7 @@ export class DataPort implements Target {
   shape(port: number, lanes: Lanes, write: boolean): CycleShape {
     const { file, socket } = this;
     const space = file.field(ACCESS, 'attribute') ? 'attribute' : 'common';
-    const timing = deviceTiming(socket, space, this.cardAddress());
+    const timing = deviceTiming(socket, space, this.cardAddress(), write);
     const wide = this.is16Bit(port);
     const reaches = socket.reachable !== undefined;
     const key = (file.get(ACCESS.index) << 5) | (lanes << 3) | (+wide << 2) | (+write << 1) | +reaches;

@@ -67,7 +67,7 @@ class Window implements Target {
 
   shape(address: number, lanes: Lanes, write: boolean): CycleShape {
     const { settings } = this;
-    const timing = deviceTiming(this.socket, settings.space, this.cardAddress(address));
+    const timing = deviceTiming(this.socket, settings.space, this.cardAddress(address), write);
     const wide = this.is16Bit(address);
     const slot = lanes * 4 + (wide ? 2 : 0) + (write ? 1 : 0);
     const last = this.shapes[slot];

@@ -33,8 +33,6 @@ export interface Pair {
   readonly odd: FlashChip;
   /** Its reset pin is held low, so it answers nothing. */
   asleep: boolean;
-  /** The card keeps writes from it. */
-  locked: boolean;
 }
 
 /** The Series 2 card's grade. */
@@ -49,6 +47,8 @@ export class FlashBank implements MemoryDevice {
   readonly chips: readonly FlashChip[];
   /** Added to every address; see PageRegister. */
   pageBase = 0;
+  /** Whether the card keeps writes from the first erase block, and from all the others. */
+  readonly locked = { first: false, others: false };
   /** Card logic that takes the place of wiring every chip's RY/BY# straight to READY. */
   readyLogic: ((chip: number, busy: boolean, brief: boolean) => void) | undefined = undefined;
   private readonly blockSize: number;
@@ -80,7 +80,6 @@ export class FlashBank implements MemoryDevice {
       even: make(2 * index),
       odd: make(2 * index + 1),
       asleep: false,
-      locked: false,
     }));
     this.chips = this.pairs.flatMap(({ even, odd }) => [even, odd]);
   }
@@ -103,19 +102,19 @@ export class FlashBank implements MemoryDevice {
     });
   }
 
-  read(offset: number, lanes: Lanes): number {
+  read(offset: number, lanes: Lanes, strobeNs = 0): number {
     const at = offset + this.pageBase;
     const pair = this.pairs[at >> this.pairShift];
     if (!pair || pair.asleep) return floating(lanes);
     const address = (at & this.pairMask) >> 1;
-    if (lanes === WORD) return pair.even.read(address) | (pair.odd.read(address) << 8);
-    return (at & 1 ? pair.odd : pair.even).read(address);
+    if (lanes === WORD) return pair.even.read(address, strobeNs) | (pair.odd.read(address, strobeNs) << 8);
+    return (at & 1 ? pair.odd : pair.even).read(address, strobeNs);
   }
 
   write(offset: number, value: number, lanes: Lanes): void {
     const at = offset + this.pageBase;
     const pair = this.pairs[at >> this.pairShift];
-    if (!pair || pair.asleep || pair.locked) return;
+    if (!pair || pair.asleep || (at < this.blockSize ? this.locked.first : this.locked.others)) return;
     const address = (at & this.pairMask) >> 1;
     (at & 1 ? pair.odd : pair.even).write(address, value & 0xff);
     if (lanes === WORD) pair.odd.write(address, value >> 8);

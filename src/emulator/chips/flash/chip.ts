@@ -48,7 +48,8 @@ export abstract class FlashChip {
     this.cells = new FlashCells(part, seed);
   }
 
-  abstract read(address: number): number;
+  /** The read began `strobeNs` ago. */
+  abstract read(address: number, strobeNs: number): number;
   abstract write(address: number, value: number): void;
   protected abstract programEnded(ok: boolean): void;
   protected abstract eraseEnded(ok: boolean): void;

@@ -31,10 +31,15 @@ export class IntelChip extends FlashChip {
   private mode: Mode = 'array';
   private errors = 0;
   private vpp = 0;
+  /** When the last operation ended by itself, and the status until then. */
+  private endedAt = Number.NEGATIVE_INFINITY;
+  private statusBefore = 0;
 
-  read(address: number): number {
+  read(address: number, strobeNs: number): number {
     if (this.mode === 'array') return this.cells.read(address);
     if (this.mode === 'identify') return address & 1 ? this.part.device : this.part.maker;
+    // Status is sampled as the read begins.
+    if (this.now - strobeNs < this.endedAt) return this.statusBefore;
     return this.errors | (this.busy ? 0 : STATUS.ready) | (this.suspended ? STATUS.suspended : 0);
   }
 
@@ -60,16 +65,26 @@ export class IntelChip extends FlashChip {
     super.reset(why);
     this.mode = 'array';
     this.errors = 0;
+    this.endedAt = Number.NEGATIVE_INFINITY;
   }
 
   protected programEnded(ok: boolean): void {
-    if (!ok) this.errors |= STATUS.programFailed;
-    this.setBusy(false, true);
+    this.end(ok ? 0 : STATUS.programFailed, true);
   }
 
   protected eraseEnded(ok: boolean): void {
-    if (!ok) this.errors |= STATUS.eraseFailed;
-    this.setBusy(false, false);
+    this.end(ok ? 0 : STATUS.eraseFailed, false);
+  }
+
+  private get now(): number {
+    return this.wiring?.link.now ?? 0;
+  }
+
+  private end(failure: number, brief: boolean): void {
+    this.endedAt = this.now;
+    this.statusBefore = this.errors;
+    this.errors |= failure;
+    this.setBusy(false, brief);
   }
 
   private command(value: number): void {

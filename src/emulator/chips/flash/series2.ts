@@ -18,7 +18,7 @@ const OFFSET = {
 } as const;
 const SOFT_RESET = 0x80;
 const POWER_DOWN = 0x04;
-const PROTECT = { firstPair: 0x01, otherPairs: 0x02 } as const;
+const PROTECT = { cisBlock: 0x01, otherBlocks: 0x02 } as const;
 const MODE = { highPerformance: 0x01, acknowledge: 0x02 } as const;
 const STATUS = {
   anyMasked: 0x80,
@@ -100,7 +100,7 @@ export class Series2Registers implements AttributeRegisters {
       this.softReset = value & SOFT_RESET;
     } else if (offset === OFFSET.powerDown) this.powerDown = value & POWER_DOWN;
     else if (offset === OFFSET.writeProtection)
-      this.protection = value & (PROTECT.firstPair | PROTECT.otherPairs);
+      this.protection = value & (PROTECT.cisBlock | PROTECT.otherBlocks);
     else if (offset === OFFSET.mode) this.mode = value & MODE.highPerformance;
     else if (sleepShift !== undefined) {
       this.asleep = withByte(this.asleep, sleepShift, value) & ((1 << this.bank.pairs.length) - 1);
@@ -118,17 +118,18 @@ export class Series2Registers implements AttributeRegisters {
       (this.masked ? STATUS.anyMasked : 0) |
       (this.asleep ? STATUS.anyAsleep : 0) |
       (this.softReset ? STATUS.softReset : 0) |
-      (this.protection & PROTECT.otherPairs ? STATUS.commonProtected : 0) |
+      (this.protection & PROTECT.otherBlocks ? STATUS.commonProtected : 0) |
       (this.powerDown ? STATUS.poweredDown : 0) |
-      (this.protection & PROTECT.firstPair ? STATUS.cisProtected : 0) |
+      (this.protection & PROTECT.cisBlock ? STATUS.cisProtected : 0) |
       (this.link?.writeProtected ? STATUS.switchOn : 0) |
       (this.holdsReady ? 0 : STATUS.ready)
     );
   }
 
   private apply(): void {
+    this.bank.locked.first = (this.protection & PROTECT.cisBlock) !== 0;
+    this.bank.locked.others = (this.protection & PROTECT.otherBlocks) !== 0;
     this.bank.pairs.forEach((pair, index) => {
-      pair.locked = (this.protection & (index === 0 ? PROTECT.firstPair : PROTECT.otherPairs)) !== 0;
       pair.asleep = (this.softReset | this.powerDown | (this.asleep & (1 << index))) !== 0;
       if (!pair.asleep) return;
       const why = this.softReset ? 'the card is reset' : 'its pair is put to sleep';

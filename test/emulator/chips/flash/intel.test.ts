@@ -41,6 +41,17 @@ describe('28F008SA pairs', () => {
     expect(b.read(0x10)).toBe(0x1234);
   });
 
+  it.each([
+    [-1, 0],
+    [0, 0x8080],
+  ])('sample status as OE# falls, %i ns from the end of a program', (lead, status) => {
+    const b = intel();
+    b.write(0, 0x4040, 0x1234);
+    // WE# rose 60 ns before its cycle ended, and OE# falls 120 ns into the next.
+    b.hw.run(us(8) - 60 - 120 + lead);
+    expect([b.read(0), b.read(0)]).toEqual([status, 0x8080]);
+  });
+
   it('only clear bits, and report no error for a 1 over a 0', () => {
     const b = intel();
     b.program(0, 0x0ff0);
@@ -191,12 +202,15 @@ describe('Series 2 registers', () => {
     expect(Math.round(b.busyTime() / ms(1))).toBe(500);
   });
 
-  it('protect the first pair and the others apart', () => {
+  it.each([
+    ['the CIS block', 1, [0xffff, 0, 0], 0x05],
+    ['all other blocks', 2, [0, 0xffff, 0xffff], 0x11],
+  ])('protect %s', (_, bits, words, status) => {
     const b = intel();
-    b.setRegister(0x4104, 1);
-    b.program(0, 0);
-    b.program(2 * MB, 0);
-    expect([b.read(0), b.read(2 * MB), b.register(0x4100)]).toEqual([0xffff, 0, 0x05]);
+    const places = [BLOCK - 2, BLOCK, 2 * MB];
+    b.setRegister(0x4104, bits);
+    for (const address of places) b.program(address, 0);
+    expect([places.map(b.read), b.register(0x4100)]).toEqual([words, status]);
   });
 
   it.each([
