@@ -50,6 +50,8 @@ export class AtaController {
   private job: { readonly name: string; readonly steps: Iterator<Step, Failure | undefined> } | undefined;
   private transfer: Extract<Step, { data: Uint8Array }> | undefined;
   private position = 0;
+  /** The odd byte of the word at `position` has moved ahead of its even one. */
+  private oddMoved = false;
   private readonly busy: Timer;
 
   constructor(
@@ -68,7 +70,7 @@ export class AtaController {
 
   read(offset: number): number {
     const value = this.peek(offset);
-    if (isData(offset) && this.transfer?.to === 'host') this.stepData(this.transfer.data);
+    if (isData(offset) && this.transfer?.to === 'host') this.stepData(offset, this.transfer.data);
     else if (offset === ATA_REGISTER.statusCommand && !this.drive.task.selectsDrive1) this.signal(false);
     return value;
   }
@@ -76,7 +78,7 @@ export class AtaController {
   /** What `read` would give. Changes nothing. */
   peek(offset: number): number {
     if (isData(offset))
-      return (this.transfer?.to === 'host' ? this.transfer.data[this.position] : undefined) ?? 0xff;
+      return (this.transfer?.to === 'host' ? this.transfer.data[this.byteAt(offset)] : undefined) ?? 0xff;
     const { task, error } = this.drive;
     switch (offset) {
       case ATA_REGISTER.errorFeatures:
@@ -105,7 +107,7 @@ export class AtaController {
 
   write(offset: number, value: number): void {
     if (offset === ATA_REGISTER.alternateControl) this.writeControl(value);
-    else if (isData(offset)) this.writeData(value);
+    else if (isData(offset)) this.writeData(offset, value);
     else if (!(this.status & STATUS.busy)) this.writeTaskFile(offset, value);
     else if (offset === ATA_REGISTER.statusCommand) {
       this.wiring.report(
@@ -202,6 +204,7 @@ export class AtaController {
     } else {
       this.transfer = step.value;
       this.position = 0;
+      this.oddMoved = false;
       this.show(STATUS.idle | STATUS.drq);
       if (step.value.interrupt) this.signal(true);
     }
@@ -223,14 +226,22 @@ export class AtaController {
     }
   }
 
-  private writeData(byte: number): void {
+  private writeData(offset: number, byte: number): void {
     if (this.transfer?.to !== 'card') return;
-    this.transfer.data[this.position] = byte;
-    this.stepData(this.transfer.data);
+    this.transfer.data[this.byteAt(offset)] = byte;
+    this.stepData(offset, this.transfer.data);
   }
 
-  private stepData(data: Uint8Array): void {
-    if (++this.position === data.length) this.advance();
+  /** Registers 0 and 8 reach each byte in turn. Register 9 reaches only the odd byte of the present word. */
+  private byteAt(offset: number): number {
+    return offset === ATA_REGISTER.oddData ? this.position | 1 : this.position;
+  }
+
+  private stepData(offset: number, data: Uint8Array): void {
+    const ahead = this.byteAt(offset) > this.position;
+    if (!ahead) this.position += this.oddMoved ? 2 : 1;
+    this.oddMoved = ahead;
+    if (this.position === data.length) this.advance();
   }
 
   private show(status: number): void {

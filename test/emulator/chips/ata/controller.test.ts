@@ -52,6 +52,24 @@ describe('the ATA controller', () => {
     expect(outcome()).toEqual([false, 0x50]);
   });
 
+  it('moves the odd byte through register 9 and the even one through 8, in either order', () => {
+    const { ata, issue, outcome, take } = bench();
+    const sector = pattern(1);
+    issue(0x30);
+    outcome();
+    for (let at = 0; at < 512; at += 2) {
+      ata.write(9, sector[at + 1]);
+      ata.write(8, sector[at]);
+    }
+    expect(outcome()).toEqual([true, 0x50]);
+    issue(0x20);
+    outcome();
+    expect(take()).toEqual(sector);
+    issue(0x20);
+    outcome();
+    expect([9, 8, 8, 9, 0].map((offset) => ata.read(offset))).toEqual([2, 1, 3, 4, 5]);
+  });
+
   it('identifies itself', () => {
     const { issue, outcome, take } = bench();
     issue(0xec);
