@@ -33,7 +33,8 @@ function fault(walk: CisWalk, fn: number): string | undefined {
   ];
   if (lacks.length > (content.length > MOST.tuplesWhenInDoubt ? 0 : 1)) return lacks.join(', and ');
   if (content.length > MOST.tuples) return `it has ${content.length} tuples, more than any real card`;
-  const reserved = tuples.filter(({ raw }) => isReservedCode(raw.code)).length;
+  // Linux does not count the reserved codes 0Ah-0Fh.
+  const reserved = tuples.filter(({ raw }) => isReservedCode(raw.code) && raw.code > CISTPL.SWIL).length;
   return reserved > MOST.reserved ? `${reserved} of its tuples have reserved codes` : undefined;
 }
 

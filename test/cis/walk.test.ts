@@ -124,6 +124,7 @@ describe('validateCis', () => {
     ['both fail', '21 02 01 00 FF', 0],
     ['five codes are reserved', `${device} ${identity} ${'30 00'.repeat(5)} FF`, 1],
     ['six codes are reserved', `${device} ${identity} ${'30 00'.repeat(6)} FF`, 0],
+    ['six codes are below those that Linux counts', `${device} ${identity} ${'0A 00'.repeat(6)} FF`, 1],
     ['there are 200 tuples', `${device} ${identity} ${'80 00'.repeat(198)} FF`, 0],
     ['it is blank', 'FF', 0],
     ['a function has a chain', `${device} ${identity} 06 06 01 00 14000000 FF ${TARGET} FF`, 2],
