@@ -4,9 +4,12 @@ export const GLOSSARY: Readonly<Record<string, string>> = {
     'The chip between the computer and its sockets. It switches their power and passes reads and writes on.',
   'attribute memory':
     "A card's second address space, which holds its description and its settings. Only even addresses are used.",
+  'base address register':
+    'A register of a CardBus card that holds the address at which one piece of its memory or ports answers. BAR for short.',
   'bus cycle': 'One read or write, from the address going out to the data being taken.',
   BVD: 'Battery voltage detect: two pins on which a memory card says whether its battery is good, low or dead.',
   callback: 'A function that a client hands to Card Services, to be called whenever something happens.',
+  CardBus: 'The 32-bit kind of PC Card. It has the same connector, and speaks the PCI bus through it.',
   'card detect':
     'Two short pins, one at each end of the connector. Both are grounded only when a card is fully in.',
   'Card Services':
@@ -17,6 +20,7 @@ export const GLOSSARY: Readonly<Record<string, string>> = {
   configuration:
     'One way for a card to work: its voltages, ports and interrupt. A card lists the ones it can manage.',
   debounce: 'To wait until a contact has stopped rattling before believing it.',
+  dock: 'A desk stand that a portable computer plugs into, to gain more sockets and connectors. This one is our own design.',
   'erase block': 'The smallest part of a flash memory that can be erased.',
   event: 'A piece of news that Card Services gives to a client, such as CARD_INSERTION.',
   'event mask': 'A set of switches with which a client chooses the events that it wants.',
