@@ -102,6 +102,16 @@ describe.each(['pd6722', 'yenta'])('voltage sense on %s', (adapter) => {
     expect(faults(machine)[0].text).toMatch(/5 V/);
   });
 
+  it.each([
+    ['sram-1m', 300],
+    ['sram-3v', 600],
+  ])('allows the CIS of %s at least %i ns a byte', (id, ns) => {
+    const { machine, insert } = rig({ adapters: [adapter], trace: 'cycles' });
+    insert(id);
+    const reads = [...machine.trace.cycles.cycles()].filter(({ shape }) => shape.space === 'attribute');
+    expect(reads[0].shape.strobeRise).toBeGreaterThanOrEqual(ns);
+  });
+
   it('lets a 5 V card run at 3.3 V if its CIS lists that', () => {
     const entry = {
       tuple: 'CFTABLE_ENTRY',

@@ -74,8 +74,8 @@ function endOf({ space, offset, size, declared }: Region): number {
 }
 
 /** A space with no regions is still served, by the default MTD, as far as the address lines reach. */
-export function bareSpace(space: Space): Region {
-  const { speed } = carefully(space);
+export function bareSpace(card: InsertedCard, space: Space): Region {
+  const { speed } = carefully(card, space);
   return {
     space,
     offset: 0,
@@ -91,7 +91,7 @@ export function bareSpace(space: Space): Region {
 export function regionAt({ card, space, offset, at }: Place): Region {
   const regions = regionsIn(card, space, at);
   if (regions.length === 0)
-    regions.push({ ...bareSpace(space), ...(at && { at, size: card.cardBus?.bar(at).size ?? 0 }) });
+    regions.push({ ...bareSpace(card, space), ...(at && { at, size: card.cardBus?.bar(at).size ?? 0 }) });
   const region = regions.findLast((each) => offset >= each.offset && offset < endOf(each));
   if (region) return region;
   const ranges = regions.map((each) => hexRange(each.offset, endOf(each) - each.offset)).join(', ');

@@ -80,7 +80,7 @@ function declaredPartitions(core: Core, card: InsertedCard): readonly Declared[]
 function searchable(card: InsertedCard, hasCis: boolean): Region[] {
   if (card.cardBus) return [];
   const regions = regionsIn(card, 'common');
-  if (regions.length === 0 && !hasCis) return [bareSpace('common')];
+  if (regions.length === 0 && !hasCis) return [bareSpace(card, 'common')];
   return regions.filter(({ type, virtual, mtd }) => type !== 'function-specific' && (!virtual || mtd));
 }
 
@@ -115,7 +115,7 @@ function listPartitions(
   const space = declared?.space ?? 'common';
   const region =
     regionsIn(card, space).find((each) => offset >= each.offset && offset < each.offset + each.size) ??
-    bareSpace(space);
+    bareSpace(card, space);
   const found = `${formatSize(size)} at ${hex(offset)}`;
   say(
     declared
@@ -147,6 +147,7 @@ export const GetFirstPartition = defineService({
     LISTING_RULING,
     'PartType is 1 for FAT, 2 and 3 for the flash file systems, 4 for execute-in-place, and 7FFFh for any other, FTL included.',
     'If no tuple declares a partition, a FAT boot sector at the start of a region, or of a card with no CIS, makes one.',
+    'A CardBus card lists no partitions, since a format tuple names no base address register.',
   ],
   run: (core, call) => listPartitions(core, call, false),
 });

@@ -17,10 +17,10 @@ export interface Access {
   readonly wide: boolean;
 }
 
-/** Until the CIS says otherwise, a card is only promised to answer byte-wide at 300 ns. */
-export const carefully = (space: Space): Access => ({
+/** Until the CIS says otherwise, a card is only promised to answer byte-wide at 300 ns, or 600 ns at 3.3 V. */
+export const carefully = ({ socket, sensedVcc }: InsertedCard, space: Space): Access => ({
   space,
-  speed: nsToSpeed(300) | SPEED_WAIT,
+  speed: nsToSpeed((socket.supplies.vcc || sensedVcc) < 50 ? 600 : 300) | SPEED_WAIT,
   wide: false,
 });
 
@@ -32,17 +32,19 @@ export abstract class Aperture {
   /** Takes the addresses that `reach` gives. */
   abstract readonly cycles: MemoryCycles;
 
+  constructor(protected readonly card: InsertedCard) {}
+
   /** Brings a card address into view and returns where it is. The view runs on to `base + size`. */
   abstract reach(access: Access, address: number): number;
 
   abstract close(): void;
 
   read8(space: Space, address: number): number {
-    return this.cycles.read8(this.reach(carefully(space), address));
+    return this.cycles.read8(this.reach(carefully(this.card, space), address));
   }
 
   write8(space: Space, address: number, value: number): void {
-    this.cycles.write8(this.reach(carefully(space), address), value);
+    this.cycles.write8(this.reach(carefully(this.card, space), address), value);
   }
 }
 
@@ -62,10 +64,10 @@ export class WindowAperture extends Aperture {
   /** Takes `wanted` bytes of host memory, a power of two, or as near to that as is free. */
   constructor(
     private readonly core: Core,
-    private readonly card: InsertedCard,
+    card: InsertedCard,
     wanted: number = SMALLEST,
   ) {
-    super();
+    super(card);
     const { socket } = card;
     const window = socket.windows.findLast((each) => each.info.memory && !each.taken);
     const limits = window?.info.memory;
@@ -152,15 +154,12 @@ class RegisterAperture extends Aperture {
     write16: (address, value) => this.seek(address, 2).WriteWord(value),
   };
   private readonly routines: CardAccess;
-  private access = carefully('attribute');
+  private access = carefully(this.card, 'attribute');
   /** Where the adapter's address register has got to by itself. */
   private next: number | undefined;
 
-  constructor(
-    core: Core,
-    private readonly card: InsertedCard,
-  ) {
-    super();
+  constructor(core: Core, card: InsertedCard) {
+    super(card);
     this.routines = core.ss.GetAccessOffsets({
       adapter: card.socket.at.adapter,
       mode: 0,
