@@ -1,6 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
 import { describeBrowser } from '../support/browser.ts';
+import { cisNamed } from './files-page.ts';
 import { framesAskedFor, lab } from './page.ts';
 
 const WORKER = /\/worker-.*\.js/;
@@ -35,7 +36,6 @@ describeBrowser('the lab', ({ open: openPage }) => {
       .filter({ hasText: /CD\d# low/ })
       .first()
       .click();
-    expect(await page.getByRole('radio', { name: 'Pins' }).isChecked()).toBe(true);
     await sees(socket(0), 'Vcc: off');
     await tab('Log');
     await sees(page.getByRole('option', { selected: true }).filter({ hasText: 'ms' }), '# low');

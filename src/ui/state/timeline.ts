@@ -113,9 +113,9 @@ export class Timeline {
     return this.current.folds.get(id);
   }
 
-  /** The ids of the records at which a state key changed. */
-  changes(key: string): readonly number[] {
-    return this.current.history.get(key)?.ids ?? [];
+  /** The ids of the records at which a state key changed, and the values that it took. */
+  changes(key: string): { readonly ids: readonly number[]; readonly values: readonly Json[] } {
+    return this.current.history.get(key) ?? { ids: [], values: [] };
   }
 
   /** The ids of the records that show at a level of detail, ascending. */

@@ -80,7 +80,7 @@ function drawGround(painter: Painter, { axis, colors, height, rowHeight, tracks,
     const x = Math.round(axis.xOf(time)) + 0.5;
     painter.shapes.moveTo(x, HEADINGS.length * rowHeight).lineTo(x, height);
   }
-  if (rises.length > 0) painter.shapes.stroke({ color: colors.line, width: 1 });
+  if (rises.length > 0) painter.shapes.stroke({ color: colors['line-strong'], width: 1, alpha: 0.45 });
 }
 
 /** Joins the bursts that lie close together and are alike. */
@@ -136,7 +136,8 @@ function drawTrack(painter: Painter, picture: Picture, track: Track, y: number):
   const { axis, colors } = picture;
   const { points, spell } = track;
   const color = colors[track.layer];
-  const [high, low] = [y - 6, y + 6];
+  const swing = Math.max(6, 0.3 * picture.rowHeight);
+  const [high, low] = [y - swing, y + swing];
   let level: number | undefined;
   const filled: (Span & { fill: number })[] = [];
   const lines: number[][] = [];

@@ -11,6 +11,9 @@ export const LEGIBLE = 12;
 /** Of the slow pins' changes, each few units of the axis show only so many. */
 const CROWD = { units: 3, changes: 6 };
 
+/** A longer dip of READY has records of its own. */
+const LONGEST_DIP_NS = 1_000_000;
+
 /** Null is undriven. */
 export type Value = number | null | 'blur';
 
@@ -25,6 +28,8 @@ export interface Track {
   /** How to write the value of a bus or a supply. A single line has none. */
   readonly spell?: (value: number) => string;
   readonly clock?: boolean;
+  /** Its value in a scene that leaves it out. */
+  readonly idle?: Value;
   /** Its value before the axis begins, then each change. */
   readonly points: Point[];
 }
@@ -50,7 +55,7 @@ function change({ points }: Track, time: number, value: Value): void {
 
 const resting = (value: Value): Point[] => [{ time: -Infinity, value }];
 
-export function valueAt({ points }: Pick<Track, 'points'>, time: number): Value {
+export function valueAt({ points }: Track, time: number): Value {
   return points.findLast((point) => point.time <= time)?.value ?? null;
 }
 
@@ -75,7 +80,14 @@ function busTracks(bursts: readonly Burst[], socket: number, cardBus: boolean): 
       bits > 1 ? (value: number): string => hex(value, Math.min(4, Math.ceil(bits / 4))) : undefined;
     const clock = name.endsWith('CLK');
     const label = bits > 1 ? `${name}[${bits - 1}:0]` : name;
-    tracks.set(name, { name: label, layer: clock ? 'host' : 'adapter', spell, clock, points: resting(idle) });
+    tracks.set(name, {
+      name: label,
+      layer: clock ? 'host' : 'adapter',
+      spell,
+      clock,
+      idle,
+      points: resting(idle),
+    });
   }
   for (const { first, end, legible } of bursts) {
     const here = first.shape.socket === socket;
@@ -97,9 +109,9 @@ function busTracks(bursts: readonly Burst[], socket: number, cardBus: boolean): 
 
 /** The changes of a state key that an axis has room for, after the state that it opens with. */
 function history<State>(timeline: Timeline, axis: Axis, key: string): { time: number; state: State }[] {
-  const ids = timeline.changes(key);
+  const { ids, values } = timeline.changes(key);
   const indexAt = (time: number): number => Math.max(0, floorIndex(ids, timeline.idAt(time)));
-  const stateOf = (index: number): State => timeline.state(key, ids[index] ?? 0) as State;
+  const stateOf = (index: number): State => values[index] as State;
   let index = indexAt(axis.from);
   const changes = ids.length > 0 ? [{ time: -Infinity, state: stateOf(index) }] : [];
   let [unitEnd, crowd] = [-Infinity, 0];
@@ -125,12 +137,15 @@ function trackOf<State>(
 
 /** READY's dips that are too brief for records, at most one to a unit of the axis. */
 function readyDips({ cycles }: Timeline, axis: Axis, socket: number): Point[] {
-  const points: Point[] = [];
+  // The axis may begin in the middle of a dip.
+  const before = [...cycles.readyEdges(axis.from - LONGEST_DIP_NS, axis.from)].findLast(
+    (edge) => edge.socket === socket,
+  );
+  const points: Point[] = before?.level === 0 ? [{ time: before.time, value: 0 }] : [];
   for (let from = axis.from, more = true; more; ) {
     more = false;
     for (const { time, socket: where, level } of cycles.readyEdges(from, axis.to)) {
       if (where !== socket) continue;
-      if (level === 1 && points.length === 0) points.push({ time: axis.from, value: 0 });
       points.push({ time, value: level });
       if (level === 0) continue;
       from = Math.max(time + 1, axis.timeAt(axis.xOf(time) + 1));
@@ -161,7 +176,9 @@ function slowTracks(timeline: Timeline, axis: Axis, socket: number, face: PinsSt
   const raised = irqs.reduce((bits, { state }) => bits | state, 0);
   const requests = Array.from({ length: 16 }, (_, irq) => irq)
     .filter((irq) => (raised >> irq) & 1)
-    .map((irq) => trackOf(irqs, (state) => (state >> irq) & 1, { name: `IRQ ${irq}`, layer: 'host' }));
+    .map((irq) =>
+      trackOf(irqs, (state) => (state >> irq) & 1, { name: `IRQ ${irq}`, layer: 'host', idle: 0 }),
+    );
   return [...supplies, ...lines, ...requests];
 }
 

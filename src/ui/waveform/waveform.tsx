@@ -10,11 +10,11 @@ import { formatTime } from '../format.ts';
 import { inspectedSocket, SocketPicker } from '../inspector/socket-picker.tsx';
 import { rem } from '../state/appearance.ts';
 import { playback, selected, stateAt, timeline } from '../state/store.ts';
-import type { Axis } from './axis.ts';
+import { Axis } from './axis.ts';
 import { drawWaveform, HEADINGS } from './draw.ts';
 import { WAVEFORM_KEYS } from './keys.ts';
 import { MARKER_NAMES, Ruler } from './ruler.tsx';
-import { type Scene, sceneOn, valueAt } from './scene.ts';
+import { type Scene, sceneOn, type Track, valueAt } from './scene.ts';
 import { Viewer } from './viewer.ts';
 import { cycleSentence, exactly, valueName } from './words.ts';
 import './waveform.css';
@@ -22,7 +22,7 @@ import './waveform.css';
 /** The width of the names and values, in drawing units. */
 const NAMES = 168;
 /** A row's height. Rows close up before they begin to scroll. */
-const ROW = { usual: 20, least: 15 };
+const ROW = { least: 15, usual: 20, most: 28 };
 
 function Measure({ markers: [a = 0, b = 0] }: { markers: readonly number[] }): JSX.Element {
   const cycle = timeline.cycles.get(timeline.cycles.indexAt(Math.min(a, b)));
@@ -69,7 +69,7 @@ export function Waveform(): JSX.Element {
   const room = all ? Infinity : Math.floor(size.height / scale / ROW.usual) - HEADINGS.length;
   const tracks = viewer.choose(scene.tracks, room);
   const rows = HEADINGS.length + tracks.length;
-  const rowHeight = Math.max(ROW.least, Math.min(Math.floor(size.height / scale / rows), ROW.usual));
+  const rowHeight = Math.max(ROW.least, Math.min(Math.floor(size.height / scale / rows), ROW.most));
   const height = Math.max(size.height / scale, rows * rowHeight);
   const markers = viewer.markers.value;
   const reading = markers[viewer.active.value] ?? 0;
@@ -122,6 +122,13 @@ export function Waveform(): JSX.Element {
     if (track || event.shiftKey)
       viewer.place(Number(event.shiftKey), axis, xOf(event), track ? [track] : tracks);
     else playback.selectCycle(timeline.cycles.indexAt(axis.timeAt(xOf(event))));
+  }
+
+  // Read from close up, since the cursor may be out of sight or in a blur.
+  const closeUp = sceneOf(new Axis(timeline, { left: reading, scale: 1 }, 1)).tracks;
+  function readingOf(track: Track): string {
+    const exact = closeUp.find(({ name }) => name === track.name);
+    return valueName(track, exact ? valueAt(exact, reading) : (track.idle ?? null));
   }
 
   function describe(at: number): string {
@@ -197,7 +204,7 @@ export function Waveform(): JSX.Element {
           {tracks.map((track) => (
             <div key={track.name} style={layerStyle(track.layer)}>
               <dt>{track.name}</dt>
-              <dd class="mono">{axis.shows(reading) ? valueName(track, valueAt(track, reading)) : '–'}</dd>
+              <dd class="mono">{readingOf(track)}</dd>
             </div>
           ))}
         </dl>

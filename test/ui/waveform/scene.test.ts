@@ -1,11 +1,15 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { readScenario } from '../../../src/lab/scenario.ts';
 import { Session } from '../../../src/lab/session.ts';
 import { cycleEdges } from '../../../src/trace/cycle.ts';
 import { CycleLog } from '../../../src/trace/cycle-log.ts';
 import { Timeline } from '../../../src/ui/state/timeline.ts';
 import { Axis, extentOf, viewWith } from '../../../src/ui/waveform/axis.ts';
 import { sceneOn, valueAt } from '../../../src/ui/waveform/scene.ts';
+import { ROOT } from '../../support/process.ts';
 
 const WIDTH = 1000;
 
@@ -67,6 +71,18 @@ describe('the waveform', () => {
       { time: 1_650_000, value: 1 },
       { time: 2_000_000, value: 0 },
     ]);
+  });
+
+  it('shows a brief dip of READY, even from inside it', () => {
+    const session = Session.replay(readScenario(readFileSync(join(ROOT, 'scenarios/15-flash.json'))));
+    const source = new Timeline();
+    source.absorb(session.takeNews());
+    const [fall, rise] = source.cycles.readyEdges();
+    const readyAt = (time) => {
+      const scene = sceneOn(source, new Axis(source, { left: time, scale: 1 }, 1), 0, 'memory');
+      return valueAt(track(scene, 'READY'), time);
+    };
+    expect([fall.time - 1, fall.time, fall.time + 10, rise.time].map(readyAt)).toEqual([1, 0, 0, 1]);
   });
 
   it('draws the signals of a CardBus transaction', () => {
