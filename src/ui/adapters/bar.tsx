@@ -3,7 +3,7 @@ import type { JSX } from 'preact';
 import { TOOLS } from '../bench/layout.ts';
 import { Segmented } from '../components/controls.tsx';
 import type { Rect } from '../draw/painter.ts';
-import { showDialog } from '../files/menu.tsx';
+import { showDialog } from '../files/commands.ts';
 import { inspectedSocket } from '../inspector/socket-picker.tsx';
 import { give } from '../state/machine.ts';
 import { isOccupied, sockets, stateAt, timeline } from '../state/store.ts';

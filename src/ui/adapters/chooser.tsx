@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { attempt, startAfresh } from '../files/menu.tsx';
+import { attempt, startAfresh } from '../files/commands.ts';
 import { ADAPTERS, adapterIds } from './fitted.ts';
 
 const BUILT_IN = [

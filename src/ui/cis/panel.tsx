@@ -5,7 +5,7 @@ import { printable } from '../../cis/text.ts';
 import type { SessionCard } from '../../lab/views.ts';
 import { plural } from '../../trace/format.ts';
 import { Empty } from '../components/controls.tsx';
-import { showDialog } from '../files/menu.tsx';
+import { showDialog } from '../files/commands.ts';
 import { inspectedSocket, SocketPicker } from '../inspector/socket-picker.tsx';
 import { ask, command, opened, scenario } from '../state/machine.ts';
 import { messageOf } from '../state/notices.ts';

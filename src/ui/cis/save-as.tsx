@@ -3,8 +3,8 @@ import { useState } from 'preact/hooks';
 import type { SessionCard } from '../../lab/views.ts';
 import { Dialog } from '../components/dialog.tsx';
 import { Choice } from '../files/choice.tsx';
+import { attempt } from '../files/commands.ts';
 import { download } from '../files/download.ts';
-import { attempt } from '../files/menu.tsx';
 import { ask } from '../state/machine.ts';
 import type { CisForm } from './examine.ts';
 

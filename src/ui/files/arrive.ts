@@ -2,8 +2,8 @@
 import { showFirst } from '../state/machine.ts';
 import { notice } from '../state/notices.ts';
 import { bring, openFiles, pasted } from './bring.ts';
+import { closeDialog } from './commands.ts';
 import { resume, startKeeping } from './keeper.ts';
-import { closeDialog } from './menu.tsx';
 
 const hasLink = (): boolean => /^#scenario\d+=/.test(location.hash);
 

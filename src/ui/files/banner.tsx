@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { plural } from '../../trace/format.ts';
 import { scenario } from '../state/machine.ts';
 import { present } from '../state/store.ts';
-import { showDialog } from './menu.tsx';
+import { showDialog } from './commands.ts';
 
 /** What an opened scenario says of itself, and how its expectations stand. */
 export function ScenarioBanner(): JSX.Element | null {

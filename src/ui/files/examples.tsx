@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { EXAMPLES } from '../../lab/examples.ts';
 import { openScenario } from '../state/machine.ts';
 import { Choice } from './choice.tsx';
-import { attempt } from './menu.tsx';
+import { attempt } from './commands.ts';
 
 export function Examples(): JSX.Element {
   return (

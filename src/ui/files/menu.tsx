@@ -1,11 +1,10 @@
-import { signal } from '@preact/signals';
 import type { ComponentType, JSX } from 'preact';
-import type { MachineSetup } from '../../lab/scenario.ts';
 import { Dialog } from '../components/dialog.tsx';
 import { lazy } from '../components/tabs.tsx';
-import { newMachine, scenario } from '../state/machine.ts';
-import { messageOf, notice, remark } from '../state/notices.ts';
+import { scenario } from '../state/machine.ts';
+import { remark } from '../state/notices.ts';
 import { question } from './bring.ts';
+import { attempt, closeDialog, showDialog, shown, startAfresh } from './commands.ts';
 import { downloadScenario } from './download.ts';
 import { QuestionDialog } from './question.tsx';
 import './files.css';
@@ -21,31 +20,7 @@ const DIALOGS = {
   'About this scenario': lazy(async () => (await import('./about.tsx')).About),
 } satisfies Record<string, ComponentType>;
 
-const shown = signal<keyof typeof DIALOGS | undefined>(undefined);
-
-export function showDialog(title: keyof typeof DIALOGS): void {
-  shown.value = title;
-}
-
-export function closeDialog(): void {
-  shown.value = undefined;
-}
-
-/** Closes any dialog and does something. If it fails, the user reads "Cannot", `what` and the reason. */
-export async function attempt(what: string, action: () => unknown): Promise<void> {
-  closeDialog();
-  try {
-    await action();
-  } catch (error) {
-    notice.value = `Cannot ${what}: ${messageOf(error)}`;
-  }
-}
-
-export async function startAfresh(setup?: MachineSetup): Promise<void> {
-  const { inputs, cards = {} } = scenario.value;
-  await newMachine(setup);
-  if (inputs.length + Object.keys(cards).length > 0) remark.value = 'Your earlier session is under Open.';
-}
+export type DialogTitle = keyof typeof DIALOGS;
 
 function save(): void {
   remark.value = `The scenario has gone to your downloads as ${downloadScenario(scenario.value)}.`;

@@ -3,11 +3,11 @@ import { useEffect, useState } from 'preact/hooks';
 import { printable } from '../../cis/text.ts';
 import { Section } from '../components/controls.tsx';
 import { openFiles } from './bring.ts';
+import { attempt, showDialog } from './commands.ts';
 import { KEPT } from './database.ts';
 import { downloadScenario } from './download.ts';
 import { FilePicker } from './file-picker.tsx';
 import { forget, type Recent, recall, recentSessions, reopen } from './keeper.ts';
-import { attempt, showDialog } from './menu.tsx';
 
 function standing({ savedAt, current, unkept, fault }: Recent): string {
   return [

@@ -2,7 +2,7 @@ import { signal } from '@preact/signals';
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { bring, pasted } from './bring.ts';
-import { closeDialog } from './menu.tsx';
+import { closeDialog } from './commands.ts';
 
 /** It outlives the dialog, so that a text mended by hand is not lost to a stray Escape. */
 const text = signal('');

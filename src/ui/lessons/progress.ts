@@ -1,7 +1,7 @@
 import { signal } from '@preact/signals';
 import { z } from 'zod';
 import type { Lesson } from '../../lab/lessons/lesson.ts';
-import { attempt } from '../files/menu.tsx';
+import { attempt } from '../files/commands.ts';
 import { Kept } from '../state/kept.ts';
 import { openScenario } from '../state/machine.ts';
 import { inspectorTab, traceTab } from '../state/store.ts';

@@ -3,7 +3,7 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 import type { Grade } from '../../lab/lessons/grade.ts';
 import { LESSONS } from '../../lab/lessons/index.ts';
 import type { Lesson } from '../../lab/lessons/lesson.ts';
-import { attempt } from '../files/menu.tsx';
+import { attempt } from '../files/commands.ts';
 import { ask } from '../state/machine.ts';
 import { showLessons } from './course.ts';
 import { advance, begin } from './progress.ts';
