@@ -1,4 +1,7 @@
 /** The public surface. Whatever is exported here is kept working in every later release. */
+export type { Guest } from './bindings/guest.ts';
+export { bindings } from './bindings/index.ts';
+export { type Registers, registers } from './bindings/registers.ts';
 export {
   type CardServices,
   type ClientEvent,

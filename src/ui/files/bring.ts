@@ -116,7 +116,10 @@ async function addCards(
   });
 }
 
-async function bringNow(files: readonly File[], socket: number | undefined): Promise<string[]> {
+const isProgram = ({ name }: File): boolean => /\.(com|exe)$/i.test(name);
+
+async function bringNow(all: readonly File[], socket: number | undefined): Promise<string[]> {
+  const files = all.filter((file) => !isProgram(file));
   const problems: string[] = [];
   const complain = (file: File, error: unknown): void => {
     const reason = messageOf(error);
@@ -136,6 +139,11 @@ async function bringNow(files: readonly File[], socket: number | undefined): Pro
     await openScenario(found.scenario, { play: true }).catch((error: unknown) => complain(file, error));
   }
   if (items.some(({ found }) => found.is !== 'scenario')) await addCards(items, socket, complain);
+  // Last, so that a card that comes with its enabler is in a socket by then.
+  for (const file of all.filter(isProgram)) {
+    const { openProgram } = await import('../dos/programs.ts');
+    await openProgram(file).catch((error: unknown) => complain(file, error));
+  }
   return problems;
 }
 
