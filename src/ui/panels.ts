@@ -4,6 +4,7 @@ import { SleepBanner } from './clients/sleep.tsx';
 import { lazy, type Tab } from './components/tabs.tsx';
 import { FileMenu } from './files/menu.tsx';
 import { RecordPanel } from './inspector/record.tsx';
+import { LessonsMenu } from './lessons/menu.tsx';
 import { ThemeButton } from './shell/theme-button.tsx';
 import { timeline } from './state/store.ts';
 import { Log } from './trace/log.tsx';
@@ -17,6 +18,9 @@ export const INSPECTOR_TABS: readonly Tab[] = [
   { label: 'Devices', Panel: lazy(async () => (await import('./devices/devices.tsx')).DevicesPanel) },
   { label: 'Resources', Panel: lazy(async () => (await import('./resources/resources.tsx')).ResourcesPanel) },
   { label: 'Clients', Panel: lazy(async () => (await import('./clients/clients.tsx')).ClientsPanel) },
+  { label: 'Call', Panel: lazy(async () => (await import('./call/call.tsx')).CallPanel) },
+  { label: 'Driver', Panel: lazy(async () => (await import('./editor/editor.tsx')).DriverPanel) },
+  { label: 'DOS', Panel: lazy(async () => (await import('./dos/dos.tsx')).DosPanel) },
 ];
 
 export const TRACE_TABS: readonly Tab[] = [
@@ -32,4 +36,4 @@ export const TRACE_TABS: readonly Tab[] = [
 ];
 
 /** The controls at the end of the header. */
-export const HEADER_ITEMS: readonly ComponentType[] = [SleepBanner, FileMenu, ThemeButton];
+export const HEADER_ITEMS: readonly ComponentType[] = [SleepBanner, LessonsMenu, FileMenu, ThemeButton];

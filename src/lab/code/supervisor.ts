@@ -158,7 +158,7 @@ export class Supervisor {
       text: halt
         ? `${who} is stopped at ${where}. It runs no more until it is loaded again.`
         : `${who} threw at ${where}.`,
-      client: this.id,
+      client: this.id ?? 'your code',
       fields: Object.entries(problem).map(([name, value]) => ({ name, value: String(value) })),
     });
     return new Failure(problem);
