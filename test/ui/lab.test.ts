@@ -42,7 +42,7 @@ describeBrowser('the lab', ({ open: openPage }) => {
 
     await why.first().click();
     await tab('Registers');
-    await sees(region('Inspector').getByRole('group').filter({ hasText: 'Power Control' }), 'Vcc5 V');
+    await sees(region('Inspector').getByRole('group').filter({ hasText: 'Power Control' }), 'Vccon');
     expect(errors).toEqual([]);
   });
 
