@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { loadV86 } from '../../../src/cli/v86.ts';
 import { compile } from '../../../src/lab/code/compiler.ts';
 import { GLOSSARY } from '../../../src/lab/lessons/glossary.ts';
 import { grade } from '../../../src/lab/lessons/grade.ts';
@@ -30,7 +31,12 @@ const ADVICE = {
   flash: 'Intel chips',
   sharing: 'a query only asks',
   'find-the-bug': 'after it has gone',
+  cardbus: 'nothing answers there',
+  docking: 'asks nobody',
+  dos: 'stays resident',
 };
+
+loadV86();
 
 it('has the whole course, in order', () => {
   expect(LESSONS.map(({ id }) => id)).toEqual(Object.keys(ADVICE));
