@@ -33,6 +33,12 @@ function docked({ refuse = '', trace = 'calls', adapters = ADAPTERS } = {}) {
 }
 
 describe('the motor', () => {
+  it('completes no insertion for a card that is pulled back in mid-stroke', () => {
+    const { machine, eventsOf } = docked();
+    machine.at(machine.now + ms(150), () => machine.eject(2));
+    expect(eventsOf(() => machine.insert(2, stockCard('modem')))).toEqual(['INSERTION_REQUEST']);
+  });
+
   it('leaves a refused card at the mouth', () => {
     const { machine, cs, eventsOf } = docked({ refuse: 'INSERTION_REQUEST' });
     expect(eventsOf(() => machine.insert(2, stockCard('modem')))).toEqual(['INSERTION_REQUEST']);

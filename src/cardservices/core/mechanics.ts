@@ -61,9 +61,12 @@ export function noteMechanics(
   controls: number,
 ): void {
   const slots = socket.card?.slots ?? [socket.first];
+  // An ejected card has gone by now, but each of its functions is still told.
+  const ejected = socket.slots.slice(0, socket.functions);
   const announce = (name: EventName): void =>
     core.background.later(() => {
-      for (const slot of slots) core.notifier.tellAll({ name, slot });
+      for (const slot of name === 'EJECTION_COMPLETE' ? ejected : slots)
+        core.notifier.tellAll({ name, slot });
     });
   socket.unreported |= changed & MECHANICAL_CHANGES;
   if (changed & SBM.LOCKED) announce(live & SBM.LOCKED ? 'CARD_LOCK' : 'CARD_UNLOCK');
@@ -71,7 +74,8 @@ export function noteMechanics(
     if (live & motor.request) core.background.later(() => consider(core, socket, motor));
     else if (controls & motor.control) {
       setMotor(socket, motor, false);
-      announce(motor.ends);
+      // A card that was snatched back in mid-stroke has not been inserted.
+      if (motor.request === SBM.EJECT || live & SBM.CD) announce(motor.ends);
     }
   }
 }
