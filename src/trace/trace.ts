@@ -6,7 +6,7 @@ export const TRACE_LEVELS = ['off', 'calls', 'cycles'] as const;
 export type TraceLevel = (typeof TRACE_LEVELS)[number];
 
 /** Past this many records the older half is dropped. */
-export const RECORD_LIMIT = 250_000;
+const RECORD_LIMIT = 250_000;
 
 const BREACHES_KEPT = 1000;
 

@@ -3,7 +3,7 @@ import { code, readUint, uint, writeUint } from '../packet/field.ts';
 import { readPacket, writePacket } from '../packet/layout.ts';
 
 /** Some share a name with a return code, but not its value. Any value from 01h to 7Fh means in progress. */
-export const ENTRY_STATES = {
+const ENTRY_STATES = {
   QUEUED_FOR_ERASE: 0x00,
   ERASE_IN_PROGRESS: 0x01,
   MEDIA_MISSING: 0x80,

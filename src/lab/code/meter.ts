@@ -11,7 +11,7 @@ const NS_PER_STEP_REGAINED = 100;
 const DEEPEST = 500;
 
 /** Thrown at every step once the budget has gone, so that no `catch` can carry on. */
-export class Halt extends Error {
+class Halt extends Error {
   constructor(readonly problem: Problem) {
     super(problem.message);
   }

@@ -10,7 +10,7 @@ import { cable, ring } from './lines.ts';
 import { action, load, loadCode, resume, suspend, unload } from './software.ts';
 
 /** Everything that a scenario can do to a machine. A new input is declared with `defineInput` and listed here. */
-export const INPUTS = [
+const INPUTS = [
   insert,
   eject,
   writeProtect,

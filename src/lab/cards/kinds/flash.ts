@@ -10,7 +10,7 @@ import { defineCardKind, writeProtect } from '../define.ts';
 
 const offset = integer(0xffffffff).describe('A card address in the block, byte or chip.');
 
-export const flashFault = z.discriminatedUnion('kind', [
+const flashFault = z.discriminatedUnion('kind', [
   z.strictObject({ kind: z.literal('worn-block'), offset }),
   z.strictObject({
     kind: z.literal('stuck-bit'),
