@@ -237,7 +237,7 @@ export class CardBusCard {
       ? undefined
       : memory.grant({ base, size, sharing: 'exclusive', socket: this.card.socket });
     const mapping = this.map({ bar, base, size, enabled: true });
-    return new BarAperture(base, bar.size, this.core.host, () => {
+    return new BarAperture(this.card, base, bar.size, this.core.host, () => {
       this.unmap(mapping);
       if (grant) memory.release(grant);
     });
@@ -272,12 +272,13 @@ export class CardBusCard {
 
 class BarAperture extends Aperture {
   constructor(
+    card: InsertedCard,
     readonly base: number,
     readonly size: number,
     readonly cycles: MemoryCycles,
     readonly close: () => void,
   ) {
-    super();
+    super(card);
   }
 
   reach(_access: Access, address: number): number {
