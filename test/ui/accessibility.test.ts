@@ -59,7 +59,7 @@ describeBrowser('axe-core', ({ open }) => {
   });
 
   it('finds nothing serious in any dialog', async () => {
-    const { page, errors, audit, found, press, button, drop, socket, tab } = await auditor();
+    const { page, errors, audit, found, press, button, tab } = await auditor();
     await press('Insert SRAM 1 MB');
     await tab('CIS');
     const auditDialog = async (name) => {
@@ -73,7 +73,10 @@ describeBrowser('axe-core', ({ open }) => {
     }
     await page.keyboard.press('?');
     await auditDialog('shortcuts');
-    await drop(socket(1), 'unknown.bin', new Uint8Array(4096).fill(0x5a));
+    const buffer = Buffer.alloc(2 ** 20).map((_, at) => Math.imul(at + 1, 0x9e3779b1) >>> 24);
+    await page
+      .getByLabel('Drop or pick a card file')
+      .setInputFiles({ name: 'disk.bin', mimeType: 'application/octet-stream', buffer });
     await auditDialog('a file of doubtful kind');
     await page.evaluate((link) => location.assign(link), writeLink(withCode));
     await auditDialog('consent');
