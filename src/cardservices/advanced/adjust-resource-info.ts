@@ -80,6 +80,8 @@ interface Kind {
   readonly reserved: boolean;
   /** The largest range that the packet can report. */
   readonly most: number;
+  /** Where its base field runs out, if before the pool does. */
+  readonly end?: number;
   check(): void;
   report(segment: Segment): Inputs<typeof PACKET>;
 }
@@ -145,8 +147,10 @@ function kindOf({ resources }: Core, { args }: Request): Kind {
     };
   }
   if (io) {
+    const end = args.shortIo ? 0x10000 : 2 ** 32;
     return {
-      ...common(io, () => checkRange(io, 1, args.shortIo ? 0x10000 : 2 ** 32)),
+      ...common(io, () => checkRange(io, 1, end)),
+      end,
       pool: resources.io,
       range: { ...io, lines: io.ioAddrLines },
       most: args.shortIo ? 0x80 : 2 ** 31,
@@ -193,13 +197,15 @@ function kindOf({ resources }: Core, { args }: Request): Kind {
 
 function adjustRange(core: Core, request: Request): Reply {
   const { action } = request.args;
-  const { pool, range, reserved, most, check, report } = kindOf(core, request);
+  const { pool, range, reserved, most, end = 2 ** 32, check, report } = kindOf(core, request);
   if (action === 'first' || action === 'next') {
     const from = action === 'first' ? 0 : endOf(range);
-    const next = pool.segments().find((segment) => endOf(segment) > from);
+    const next = pool
+      .segments()
+      .find((segment) => endOf(segment) > from && Math.max(from, segment.base) < end);
     if (!next) throw new Refusal('NO_MORE_ITEMS', 'the pool holds no more of that kind');
     const base = Math.max(from, next.base);
-    const found = { ...next, base, size: Math.min(most, endOf(next) - base) };
+    const found = { ...next, base, size: Math.min(most, endOf(next) - base, end - base) };
     const holder = found.grants[0] && (found.grants[0].client?.name ?? 'Card Services');
     request.say(`The pool has ${pool.describe(found)}, ${holder ? `held by ${holder}` : 'free'}.`);
     return { ...report(found), handle: found.grants[0]?.client?.handle };
@@ -295,7 +301,7 @@ export const AdjustResourceInfo = defineService({
   unreachable: SUPPORTED,
   rulings: [
     'Lengths: memory 12, ports 7 or 12, IRQ and DMA 4, a socket name 10 or more (8 to remove one). An unknown Action or Resource is BAD_ARGS.',
-    'Listing goes upward, and the last result in the packet is the cursor. Removing what the pool does not hold succeeds.',
+    'Listing goes upward, and the last result in the packet is the cursor. The 7-byte packet lists only ports below 10000h. Removing what the pool does not hold succeeds.',
     'With 10 to 15 address lines, removing ports removes all their aliases, and adding them adds the aliases below 1000h. Ports that a card holds as an alias cannot be removed.',
     'A name ends in one zero character of its own encoding, which its length counts.',
   ],

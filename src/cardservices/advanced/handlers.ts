@@ -130,10 +130,7 @@ export const ReplaceSocketServices = defineService({
     if (served[0]?.number !== socket)
       throw new Refusal('BAD_SOCKET', `no handler's sockets start at ${socket}`);
     if (numSockets !== served.length) {
-      const status =
-        numSockets > served.length && core.sockets[socket + served.length]?.attached
-          ? 'BAD_SOCKET'
-          : 'BAD_ARGS';
+      const status = numSockets > served.length ? 'BAD_SOCKET' : 'BAD_ARGS';
       throw new Refusal(status, `that handler has ${plural(served.length, 'socket')}, not ${numSockets}`);
     }
     checkProcessorMode(attributes);

@@ -83,7 +83,8 @@ function startEntry(
 ): void {
   const range = queue.range(index);
   const areas = core.part(Areas);
-  const socket = areas.find(range.handle)?.card.socket;
+  const area = areas.find(range.handle);
+  const socket = area?.card.socket;
 
   function complete(failure: Refusal | undefined, job?: Job): void {
     const state = stateAfter(failure, job);
@@ -106,7 +107,7 @@ function startEntry(
     core.background.later(() =>
       core.notifier.tell(client, {
         name: 'ERASE_COMPLETE',
-        slot: socket?.first,
+        slot: socket?.slots[area?.at?.function ?? 0],
         info: index,
         misc: handle,
         news,

@@ -7,6 +7,7 @@ import type { InsertedCard, Region } from '../core/card.ts';
 import type { Core } from '../core/core.ts';
 import type { Slot } from '../core/socket.ts';
 import { describePacket, writePacket } from '../packet/layout.ts';
+import { readReplacedPins } from '../resource/replaced-pins.ts';
 import { serveByDefault } from './default-mtd.ts';
 import { MediaAccessRoutines } from './media-access.ts';
 import { transferBytes } from './media-access-table.ts';
@@ -56,10 +57,15 @@ export function describeJob({ command, size, source, dest }: Job): string {
 /** Looks at the pins themselves, since a pull's interrupt may not have been taken yet. */
 function checkSocket(core: Core, { card, region }: Job, writing: boolean): void {
   core.checkStillThere(card);
-  const { cardState, ifType } = card.socket.status();
+  const { cardState, socketState, ifType } = card.socket.status();
   const { number } = card.socket;
-  if (!(cardState & SBM.CD)) throw new Refusal('NO_CARD', `the card has left socket ${number}`);
-  if (writing && ifType === IF.MEMORY && cardState & SBM.WP && !region.declared?.wps) {
+  if (!(cardState & SBM.CD) || socketState & SBM.CD)
+    throw new Refusal('NO_CARD', `the card has left socket ${number}`);
+  if (!writing || region.declared?.wps) return;
+  // On any other interface the pin has another job, and a register reports the switch.
+  const slots = card.slots.filter((slot) => !region.at || slot.function === region.at.function);
+  const states = ifType === IF.MEMORY ? [cardState] : slots.map((slot) => readReplacedPins(core, card, slot));
+  if (states.some((state) => state & SBM.WP)) {
     throw new Refusal('WRITE_PROTECTED', `the write-protect switch of the card in socket ${number} is on`);
   }
 }

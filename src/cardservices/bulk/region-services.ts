@@ -3,7 +3,7 @@
 import { Refusal } from '../../socketservices/status.ts';
 import { formatSize, hex, hexRange } from '../../trace/format.ts';
 import { barName } from '../cardbus/card.ts';
-import type { InsertedCard, Region } from '../core/card.ts';
+import { ADDRESSES, type InsertedCard, type Region } from '../core/card.ts';
 import type { Client } from '../core/clients.ts';
 import type { Core, Part } from '../core/core.ts';
 import { type Call, defineService, type Outputs } from '../core/service.ts';
@@ -13,7 +13,6 @@ import { BAR_ATTRIBUTES, regionsIn, spaceAt } from './areas.ts';
 import { describeDevices, LISTING, LISTING_RULING, MTD_ABILITIES, step } from './listing.ts';
 
 const REGION = { ...LISTING, regionSize: uint(20, 4, 'out') };
-const ADDRESSES = 2 ** 32;
 
 function describeRegion({ size, type, space, offset, virtual, at }: Region): string {
   return `${formatSize(size)} of ${virtual ? 'virtual ' : ''}${type === 'unknown' ? 'memory' : type} at ${hex(offset)} of ${at ? barName(at) : `${space} memory`}`;
@@ -25,6 +24,7 @@ function listRegions(
   next: boolean,
 ): Outputs<typeof REGION, unknown> {
   const { card } = core.functionAt(args);
+  if (!next) card.freshCis();
   const { item: region, cursor } = step('region', args, next, (space) =>
     regionsIn(card, space, { function: args.function }),
   );
@@ -47,7 +47,11 @@ export const GetFirstRegion = defineService({
   handle: { out: 'client' },
   packet: REGION,
   returns: ['BAD_ARG_LENGTH', 'BAD_SOCKET', 'NO_CARD', 'NO_MORE_ITEMS'],
-  rulings: [LISTING_RULING, 'The default MTD has handle 0.'],
+  rulings: [
+    LISTING_RULING,
+    'The default MTD has handle 0.',
+    'A valid CIS that is rewritten gives new regions, but those that SetRegion made or an MTD serves stay. Regions end at 4 GB.',
+  ],
   run: (core, call) => listRegions(core, call, false),
 });
 

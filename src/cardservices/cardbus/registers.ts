@@ -37,6 +37,14 @@ export function withStatusRegisters<T>(
     : undefined;
 }
 
+/** A client may have cleared the event itself, and a blind write could then lose the next one. */
+export function acknowledgeInterrupt(core: Core, configuration: Configuration): void {
+  withStatusRegisters(core, configuration, (registers) => {
+    if (registers.read32(STATUS_REGISTER.event) & FUNCTION_EVENT.INTERRUPT)
+      registers.write32(STATUS_REGISTER.event, FUNCTION_EVENT.INTERRUPT);
+  });
+}
+
 interface Target {
   readonly location: number;
   readonly bytes: number;

@@ -12,6 +12,7 @@ import { type Cis, readCis } from './cis-reader.ts';
 import type { Client } from './clients.ts';
 import type { Core } from './core.ts';
 import type { Holding } from './holdings.ts';
+import { overlaps } from './pool.ts';
 import type { Slot, Socket } from './socket.ts';
 
 /** A stretch of card memory made of one kind of device (4.6). */
@@ -49,13 +50,15 @@ export interface Region {
 }
 
 const DEFAULT_SPEED_NS = 250;
+/** Card Services reaches no further (3.6.2), though a CIS can claim more. */
+export const ADDRESSES = 2 ** 32;
 
 function regionFrom(declared: DeclaredRegion): Region {
   const { space, offset, size, type, speedNs, jedec, eraseBlockSize = 0, partitionMultiple = 0 } = declared;
   return {
     space,
     offset,
-    size,
+    size: Math.min(size, ADDRESSES - offset, ADDRESSES - 1),
     type: nameIn(DEVICE_TYPE, type) ?? 'unknown',
     speed: nsToSpeed(speedNs || DEFAULT_SPEED_NS) | (speedNs > 600 ? SPEED_WAIT : 0),
     eraseBlockSize,
@@ -108,6 +111,8 @@ export class InsertedCard {
   slots: readonly Slot[];
   private cached: Cis | undefined;
   private known = false;
+  /** The regions that the CIS last declared, for comparing. */
+  private declaredAs = '';
 
   constructor(
     private readonly core: Core,
@@ -121,9 +126,12 @@ export class InsertedCard {
 
   /** The CIS as last read. It is read again after anything may have written to the card (3.3.4). */
   cis(): Cis {
-    this.cached ??= readCis(this.core, this);
-    if (!this.known) this.takeIn(this.cached);
-    return this.cached;
+    if (this.cached) return this.cached;
+    const cis = readCis(this.core, this);
+    this.cached = cis;
+    this.takeRegions(cis);
+    if (!this.known) this.takeIn(cis);
+    return cis;
   }
 
   /** The same, for a service that starts a walk: a client with a window may have changed it unseen. */
@@ -202,14 +210,28 @@ export class InsertedCard {
     };
   }
 
+  /** Regions follow a CIS that is rewritten (3.6.9), except those that a client has set or an MTD serves. */
+  private takeRegions({ walk, description }: Cis): void {
+    const declaredAs = JSON.stringify(description.regions);
+    if (this.cardBus || declaredAs === this.declaredAs || validateCis(walk, 0).chains === 0) return;
+    this.declaredAs = declaredAs;
+    const kept = this.regions.filter(({ mtd, declared }) => mtd || !declared);
+    const fits = ({ space, offset, size }: DeclaredRegion): boolean =>
+      offset < ADDRESSES &&
+      !kept.some(
+        (each) => each.space === space && overlaps({ ...each, base: each.offset }, { base: offset, size }),
+      );
+    this.regions = [...kept, ...description.regions.filter(fits).map(regionFrom)];
+    if (this.known) this.socket.publish();
+  }
+
   private takeIn({ walk, description }: Cis): void {
     const { socket } = this;
     this.known = true;
     this.name = description.strings.slice(0, 2).join(' ').trim() || undefined;
     this.multifunction = walk.multifunction;
     this.slots = socket.slots.slice(0, walk.functions);
-    const declared = validateCis(walk, 0).chains > 0 ? description.regions : [];
-    this.regions = this.cardBus ? barRegions(description) : declared.map(regionFrom);
+    if (this.cardBus) this.regions = barRegions(description);
     socket.functions = walk.functions;
     socket.problem = undefined;
     socket.publish();

@@ -144,6 +144,7 @@ export const ModifyConfiguration = defineService({
   returns: ['BAD_ARG_LENGTH', 'BAD_ATTRIBUTE', 'BAD_HANDLE', 'BAD_SOCKET', 'BAD_VPP', 'NO_CARD'],
   rulings: [
     'Bit 3 and byte 4, which once changed Vcc, are ignored. Only one card at a time may be connected to a time-multiplexed IRQ.',
+    "On a multifunction card, steering also sets or clears IREQ# enable in the function's Option register.",
   ],
   run(core, { args, handle, say }) {
     const client = core.clients.get(handle);
@@ -154,7 +155,7 @@ export const ModifyConfiguration = defineService({
       args.attributes;
     const configurator = core.part(Configurator);
     if (irqChange && enableIrq) configurator.checkSteering(slot);
-    if (dmaChange && enableDma) configurator.checkDma(slot);
+    if (dmaChange && enableDma) configurator.checkDma(slot, configuration.ifType);
     const changed = {
       vcc: configuration.vcc,
       vpp1: vpp1Change ? args.vpp1 : configuration.vpp1,

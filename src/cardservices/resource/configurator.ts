@@ -121,9 +121,10 @@ export class Configurator implements Part {
   }
 
   /** Refuses to connect a card to a DMA channel that it lacks, or while another has its turn on it. */
-  checkDma(slot: Slot): void {
+  checkDma(slot: Slot, ifType: number): void {
     const { dma } = this.states.of(slot);
     if (!dma) throw new Refusal('BAD_ATTRIBUTE', `${slot.label} has no DMA channel to enable`);
+    if (ifType !== IF.IO) throw new Refusal('BAD_ATTRIBUTE', 'DMA needs the I/O interface');
     const rival = this.states
       .all()
       .find(
@@ -152,9 +153,7 @@ export class Configurator implements Part {
     checkInterface(card, settings);
     this.checkPower(card, slot, settings);
     if (settings.steering) this.checkSteering(slot);
-    if (settings.dma) this.checkDma(slot);
-    if (settings.dma && settings.ifType !== IF.IO)
-      throw new Refusal('BAD_ATTRIBUTE', 'DMA needs the I/O interface');
+    if (settings.dma) this.checkDma(slot, settings.ifType);
     if (!card.cardBus && settings.configBase > LAST_CONFIG_BASE) {
       throw new Refusal('BAD_ARGS', `ConfigBase ${hex(settings.configBase)} is beyond attribute memory`);
     }
@@ -192,6 +191,7 @@ export class Configurator implements Part {
 
   modify(configuration: Configuration, changes: Partial<Settings>): void {
     const changed = { ...configuration, ...changes };
+    if (changed.steering !== configuration.steering) changed.option = this.steerFunction(changed);
     this.record(changed.slot, changed);
     this.maskEvents(changed, true);
     this.setSocket(configuration.card);
@@ -231,7 +231,13 @@ export class Configurator implements Part {
   restore(card: InsertedCard, slot?: Slot): void {
     for (const configuration of configurationsOf(this.core, card)) {
       if (slot && configuration.slot !== slot) continue;
-      this.withRegisters(card, (aperture) => this.apply(aperture, configuration, true));
+      try {
+        this.withRegisters(card, (aperture) => this.apply(aperture, configuration, true));
+      } catch (error) {
+        // With no host memory free the card's registers are out of reach, but the adapter's are not.
+        if (!card.gone) this.apply(undefined, configuration, true);
+        throw error;
+      }
     }
   }
 
@@ -252,6 +258,16 @@ export class Configurator implements Part {
     const enables =
       COR.FUNCTION_ENABLE | (irq ? COR.IREQ_ENABLE : 0) | (hasIoBase(settings) ? COR.DECODE_ENABLE : 0);
     return (settings.configIndex & COR.MFC_INDEX) | enables | level;
+  }
+
+  /** IREQ# stays connected for a card's other functions, so one of several is cut off on the card. Returns its Option. */
+  private steerFunction({ card, present, configBase, option, steering }: Configuration): number {
+    if (!card.multifunction || !present.option) return option;
+    const steered = steering ? option | COR.IREQ_ENABLE : option & ~COR.IREQ_ENABLE;
+    withAperture(this.core, card, (aperture) =>
+      aperture.write8('attribute', configBase + REGISTER.option, steered),
+    );
+    return steered;
   }
 
   /** A CardBus card has no attribute memory, and so no aperture here. */

@@ -126,8 +126,9 @@ export const ReleaseDMA = defineService({
     const states = core.part(FunctionStates);
     const slot = states.slotAt(args);
     const { dma } = states.of(slot);
-    if (dma?.client !== client)
-      throw new Refusal('BAD_HANDLE', `${client.name} has no DMA channel for ${slot.label}`);
+    if (!dma) throw new Refusal('BAD_ARGS', `${slot.label} has no DMA channel`);
+    if (dma.client !== client)
+      throw new Refusal('BAD_HANDLE', `${dma.client.name} holds ${dma.holding.what}, not ${client.name}`);
     states.checkUnlocked(slot);
     const bits = ({ attributes }: DmaWish): number =>
       encodeFlags(DMA_ATTRIBUTES, { ...attributes, notAvailable: false });

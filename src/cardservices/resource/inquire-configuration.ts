@@ -16,7 +16,7 @@ import { type Configuration, FunctionStates, type Window } from './function-stat
 import { Interrupts, IRQ_INFO } from './interrupts.ts';
 import { IoWindows } from './io-windows.ts';
 import { MemoryWindows, type WindowWish } from './memory-windows.ts';
-import { PRESENT } from './registers.ts';
+import { CCSR, PRESENT } from './registers.ts';
 import {
   complete,
   type Described,
@@ -133,8 +133,9 @@ function offerOf(card: InsertedCard, slot: Slot): Offer | undefined {
 function describeCurrent(core: Core, configuration: Configuration): Described<ResourceInputs> {
   const { card, slot, configBase, configIndex, vcc, vpp1, vpp2 } = configuration;
   const offer = offerOf(card, slot);
-  const all =
-    offer?.entries.filter((entry) => card.cardBus || entry.index === configIndex).map(offer.describe) ?? [];
+  const chosen = ({ index, resolved }: ConfigEntry): boolean =>
+    card.cardBus ? ((configuration.features ?? 0) & ~(resolved.features ?? 0)) === 0 : index === configIndex;
+  const all = offer?.entries.filter(chosen).map(offer.describe) ?? [];
   const { defaults, selected } = all.find((each) => each.selected.power?.vcc === vcc) ?? {
     defaults: {},
     selected: {},
@@ -155,8 +156,17 @@ function describeCurrent(core: Core, configuration: Configuration): Described<Re
   const asked = selected.irq ?? {
     irqInfo1: (irq?.grant.base ?? 0) | (irq?.pulse ? IRQ_INFO.PULSE : IRQ_INFO.LEVEL),
   };
+  const presence = [
+    encodeFlags(PRESENT, configuration.present),
+    ...Array.from(offer?.registers.presence ?? []).slice(1),
+  ];
+  const features = {
+    ...complete(selected).interface?.features,
+    audioSetting: (configuration.statusRegister & CCSR.AUDIO) !== 0,
+    twinsSetting: (configuration.copy >> 4) & 7,
+  };
   return {
-    registers: { ...offer?.registers, configBase, presence: [encodeFlags(PRESENT, configuration.present)] },
+    registers: { ...offer?.registers, configBase, presence },
     defaults,
     selected: {
       ...selected,
@@ -167,6 +177,7 @@ function describeCurrent(core: Core, configuration: Configuration): Described<Re
               description: { type: Number(configuration.ifType !== IF.MEMORY) },
               ...selected.interface,
               option: { index: configIndex },
+              features,
             },
           }),
       dma: dma && { ...dma, assignedChannel: dma.grant.base },
@@ -205,7 +216,7 @@ export const InquireConfiguration = defineService({
     'The thermal structure is 12 bytes, with Attributes at 10 and Flags at 11. Features holds the count of presence bytes modulo 16.',
     'A buffer that is too small is filled as far as it goes, with Actual Size set; REFRESH repeats the entry.',
     'Currents are summed over Vcc and each Vpp that the entry describes. Vpp defaults to Vcc, and the power-down current to the static one. Times round up to milliseconds.',
-    "A CardBus entry's ranges carry their BAR numbers, and its structure has no index.",
+    "A CardBus entry's ranges carry their BAR numbers, and its structure has no index. Its Settings have the same bits as its Features.",
     'I/O ranges that run on from base 0 are given as one range, which may lie anywhere.',
   ],
   length: () => TYPED_LENGTH,

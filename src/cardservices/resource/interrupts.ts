@@ -1,6 +1,7 @@
 /** IRQs for cards, and the first-level interrupt handler that shares them out (5.53). */
 import { Refusal } from '../../socketservices/status.ts';
 import { hex } from '../../trace/format.ts';
+import { acknowledgeInterrupt } from '../cardbus/registers.ts';
 import { withAperture } from '../core/aperture.ts';
 import type { InsertedCard } from '../core/card.ts';
 import type { Client } from '../core/clients.ts';
@@ -42,7 +43,11 @@ const LEVELS = Array.from({ length: 16 }, (_, level) => level);
 /** Routines that never stop claiming the interrupt must not hold the processor for ever. */
 const MAX_ROUNDS = 16;
 
-function checkWish({ attributes, irqInfo1, irqInfo2 }: IrqWish): {
+/** CINT# knows only levels, so a CardBus card has no say about pulses. */
+function checkWish(
+  { attributes, irqInfo1, irqInfo2 }: IrqWish,
+  cardBus: boolean,
+): {
   mask: number;
   sharing: Sharing;
   pulse: boolean;
@@ -55,8 +60,8 @@ function checkWish({ attributes, irqInfo1, irqInfo2 }: IrqWish): {
   const maskForm = irqInfo1 & IRQ_INFO.MASK_FORM;
   if (maskForm ? !(irqInfo2 || irqInfo1 & IRQ_INFO.NUMBER) : irqInfo1 === 0)
     throw new Refusal('BAD_ARGS', 'IRQInfo1 and IRQInfo2 name no IRQ');
-  const canPulse = (irqInfo1 & IRQ_INFO.PULSE) !== 0;
-  if (forcePulse && type === 'dynamic' && !canPulse)
+  const canPulse = !cardBus && (irqInfo1 & IRQ_INFO.PULSE) !== 0;
+  if (!cardBus && forcePulse && type === 'dynamic' && !canPulse)
     throw new Refusal('BAD_ATTRIBUTE', 'IRQInfo1 says that the card cannot pulse');
   const pulse = canPulse && (forcePulse || !(irqInfo1 & IRQ_INFO.LEVEL));
   return { mask: maskForm ? irqInfo2 : 1 << (irqInfo1 & IRQ_INFO.NUMBER), sharing: type, pulse };
@@ -82,7 +87,7 @@ export class Interrupts {
 
   /** The level that a function would get. Changes nothing. */
   plan({ socket }: Slot, wish: IrqWish): Choice {
-    const { mask, sharing, pulse } = checkWish(wish);
+    const { mask, sharing, pulse } = checkWish(wish, Boolean(socket.card?.cardBus));
     // A card has one IREQ# pin, so all its functions get the same level.
     const siblings = this.all().filter((irq) => irq.slot.socket === socket);
     const direct = siblings.find((irq) => !irq.routine);
@@ -173,6 +178,10 @@ export class Interrupts {
       const irq = sharers[turn % sharers.length] as IrqGrant;
       toAsk = this.isConnected(irq) && this.callRoutine(irq) ? sharers.length - 1 : toAsk - 1;
     }
+    // A function whose client hooks the level itself is acknowledged too, or it would hold its neighbours' line.
+    for (const irq of this.all()) {
+      if (!irq.routine && irq.grant.base === level && this.isConnected(irq)) this.acknowledge(irq.slot);
+    }
   }
 
   private callRoutine({ client, slot, routine }: IrqGrant): boolean {
@@ -195,19 +204,21 @@ export class Interrupts {
     });
   }
 
-  /** With IntrAck set, a function interrupts no more until its Intr bit is cleared. */
+  /** A CardBus function, or one with IntrAck set, interrupts no more until its Intr bit is cleared. */
   private acknowledge(slot: Slot): void {
     const { core } = this;
     const { card } = slot.socket;
     const configuration = card && configurationOf(core, card, slot);
-    if (!card || !configuration?.present.status || !(configuration.statusRegister & CCSR.INTR_ACK)) return;
-    const address = configuration.configBase + REGISTER.status;
-    core.background.later(() =>
-      core.attempt(card, 'acknowledge the interrupt', () =>
-        withAperture(core, card, (aperture) =>
-          aperture.write8('attribute', address, aperture.read8('attribute', address) & ~CCSR.INTR),
-        ),
-      ),
-    );
+    if (!card || !configuration) return;
+    const { present, statusRegister, configBase } = configuration;
+    if (!card.cardBus && !(present.status && statusRegister & CCSR.INTR_ACK)) return;
+    const address = configBase + REGISTER.status;
+    const clear = (): void =>
+      card.cardBus
+        ? acknowledgeInterrupt(core, configuration)
+        : withAperture(core, card, (aperture) =>
+            aperture.write8('attribute', address, aperture.read8('attribute', address) & ~CCSR.INTR),
+          );
+    core.background.later(() => core.attempt(card, 'acknowledge the interrupt', clear));
   }
 }

@@ -19,7 +19,14 @@ const ABSENT_WORD = 0xffff;
 
 const INFO = {
   ...socketAndFunction(),
-  attributes: flags(2, 2, 'out', { exclusive: 0, irqEnabled: 1, cardBus: 2, dmaEnabled: 6, validClient: 8 }),
+  attributes: flags(2, 2, 'out', {
+    exclusive: 0,
+    irqEnabled: 1,
+    cardBus: 2,
+    dmaEnabled: 6,
+    validClient: 8,
+    vsOverride: 9,
+  }),
   vcc: volts(4, 'out'),
   vpp1: volts(5, 'out'),
   vpp2: volts(6, 'out'),
@@ -123,6 +130,7 @@ export const GetConfigurationInfo = defineService({
         cardBus: card.cardBus !== undefined,
         dmaEnabled: configuration?.dma,
         validClient: client !== undefined,
+        vsOverride: configuration?.vsOverride,
       },
       vcc,
       vpp1,

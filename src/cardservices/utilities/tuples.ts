@@ -1,6 +1,6 @@
 /** Walking a card's CIS without knowing its link rules (3.3.4). */
 import type { RawTuple } from '../../cis/chain.ts';
-import { isLinkTuple, tupleName } from '../../cis/codes.ts';
+import { hasLinkByte, isLinkTuple, tupleName } from '../../cis/codes.ts';
 import { validateCis } from '../../cis/validate.ts';
 import { tuplesFor } from '../../cis/walk.ts';
 import { Refusal } from '../../socketservices/status.ts';
@@ -51,6 +51,9 @@ function search(
   { args, say }: Call<typeof SEARCH>,
 ): Outputs<typeof SEARCH, unknown> {
   const { desiredTuple, attributes } = args;
+  // Blank memory reads as END or as NULLs.
+  if (!tuples.some((tuple) => hasLinkByte(tuple.code)))
+    throw new Refusal('NO_MORE_ITEMS', 'the card has no CIS');
   const index = tuples.findIndex(
     ({ code: found }, at) =>
       at >= from &&
@@ -86,7 +89,7 @@ export const GetFirstTuple = defineService({
   },
   returns: ['BAD_ARG_LENGTH', 'BAD_SOCKET', 'NO_CARD', 'NO_MORE_ITEMS'],
   rulings: [
-    'A function sees the global chains, then its own. NULL, END and INDIRECT count as link tuples, and the first two have link 0.',
+    'A function sees the global chains, then its own. NULL, END and INDIRECT count as link tuples, and the first two have link 0. Alone they are no CIS.',
     'The CIS is read over the bus once and kept until something may have written to the card. With no host memory free to read it, the answer is OUT_OF_RESOURCE.',
   ],
   run(core, call) {

@@ -117,7 +117,11 @@ it('configures from the buffer, writes back what it gave, and releases it all', 
   const read = (offset) => succeed(0x36, 0, [word(1), 0, offset, 0]).bytes[4];
   expect([read(0), read(2) & 0x08, read(6)]).toEqual([0x42, 0x08, 0x11]);
   expect(inquire(FIRST).status).toBe(0x1d);
-  expect(given(inquire(CURRENT).bytes)).toEqual([0x100, 0x0d, 5]);
+  const current = inquire(CURRENT).bytes;
+  expect(given(current)).toEqual([0x100, 0x0d, 5]);
+  // Audio on and twin 1, of an entry that allows both; and both presence bytes.
+  expect(structures(current)[0][4]).toBe(0x99);
+  expect(current.slice(wordAt(current, 20) + 4, wordAt(current, 22))).toEqual([2, 0x0f, 0x00]);
   expect(call(0x3c, handle, asked).status).toBe(0x1d);
   succeed(0x3c, handle, bytes.with(26, 1));
   machine.run(0);

@@ -35,7 +35,7 @@ export default {
   },
   ReleaseDMA: {
     BAD_ARGS: dmaCase('ReleaseDMA', { assignedChannel: 9 }, take),
-    BAD_HANDLE: dmaCase('ReleaseDMA', {}),
+    BAD_HANDLE: dmaCase('ReleaseDMA', { handle: 1 }, take),
     BAD_SOCKET: dmaCase('ReleaseDMA', { socket: 2 }, take),
     CONFIGURATION_LOCKED: dmaCase('ReleaseDMA', {}, (bench) => ({ ...take(bench), ...lock(bench) })),
   },
