@@ -106,7 +106,9 @@ describe.each([
       .filter((file) => file.endsWith('.js'))
       .map((file) => readFileSync(join(dist, file), 'utf8'));
     const imported = [
-      ...code.join('\n').matchAll(/(?:^import .*?|\bimport\()"(?!node:)(@[^/]+\/[^/"]+|\w[^/"]*)/gm),
+      ...code
+        .join('\n')
+        .matchAll(/(?:^import .*?|\b(?:import|url\)\.resolve)\()"(?!node:)(@[^/]+\/[^/"]+|\w[^/"]*)/gm),
     ];
     expect(new Set(imported.map(([, name]) => name))).toEqual(new Set(Object.keys(manifest.dependencies)));
   });
@@ -116,6 +118,11 @@ describe.each([
     const { status, stdout } = await pccard('cis', 'tiny.cis').done;
     expect(stdout).toContain('Acme');
     expect(status).toBe(0);
+  });
+
+  it('runs a DOS program', async () => {
+    const { stdout } = await pccard('dos', 'node_modules/pccard-lab/examples/dos/CARDINFO.COM').done;
+    expect(stdout).toContain('Socket 0: empty');
   });
 
   it('serves the lab', async () => {

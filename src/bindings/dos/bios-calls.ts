@@ -1,3 +1,4 @@
+// biome-ignore-all lint/complexity/useSimpleNumberKeys: interrupts and functions are known by their hex
 /** The interrupts other than 21h: the BIOS, and the ones through which programs look for each other. */
 import { readUint, writeUint } from '../../cardservices/packet/field.ts';
 import { seconds, us } from '../../emulator/host.ts';
@@ -5,11 +6,12 @@ import { far } from '../guest.ts';
 import { FLAG } from '../registers.ts';
 import { RAM_SIZE } from '../x86/v86.ts';
 import { TICKS_AT } from './board.ts';
+import { COLUMNS } from './console.ts';
 import { answer, type Call, type Calls, ignore } from './system.ts';
 
 /** A coprocessor and an 80-column colour display; no serial ports, so that a card may be COM1. */
 const EQUIPMENT = 0x0022;
-const TEXT = { mode: 3, columns: 80, lastRow: 24 } as const;
+const TEXT = { mode: 3, lastRow: 24 } as const;
 const ENTER_SCAN_CODE = 0x1c;
 
 export function startBiosData(ram: Uint8Array): void {
@@ -17,7 +19,7 @@ export function startBiosData(ram: Uint8Array): void {
   writeUint(ram, 0x413, 2, RAM_SIZE >> 10);
   // An empty keyboard buffer.
   writeUint(ram, 0x41a, 4, 0x001e_001e);
-  ram.set([TEXT.mode, TEXT.columns], 0x449);
+  ram.set([TEXT.mode, COLUMNS], 0x449);
   writeUint(ram, 0x463, 2, 0x3d4);
   ram[0x484] = TEXT.lastRow;
 }
@@ -25,18 +27,20 @@ export function startBiosData(ram: Uint8Array): void {
 const printAl: Call = (regs, system) => system.print([regs.al]);
 
 const VIDEO: Calls = {
-  // Modes, cursors, pages, scrolling and colours mean nothing to a teletype.
+  // Modes, the cursor's shape, pages and colours mean nothing to a teletype.
   ...Object.fromEntries(
-    [0x00, 0x01, 0x02, 0x05, 0x06, 0x07, 0x0b, 0x10, 0x11, 0x12, 0x1a, 0x1b, 0xfe].map((ah) => [ah, ignore]),
+    [0x00, 0x01, 0x05, 0x07, 0x0b, 0x10, 0x11, 0x12, 0x1a, 0x1b, 0xfe].map((ah) => [ah, ignore]),
   ),
-  3: (regs, { column }) =>
-    void Object.assign(regs, { cx: 0x0607, dh: TEXT.lastRow, dl: column % TEXT.columns }),
-  8: answer({ ax: 0x0720 }),
-  9: printAl,
-  10: printAl,
-  14: printAl,
-  15: answer({ al: TEXT.mode, ah: TEXT.columns, bh: 0 }),
-  19(regs, system) {
+  0x02: ({ dh, dl }, { screen }) => screen.moveTo(dh, dl),
+  0x03: (regs, { screen }) =>
+    void Object.assign(regs, { cx: 0x0607, dh: screen.row, dl: screen.column % COLUMNS }),
+  0x06: (_regs, { screen }) => screen.flush(),
+  0x08: answer({ ax: 0x0720 }),
+  0x09: printAl,
+  0x0a: printAl,
+  0x0e: printAl,
+  0x0f: answer({ al: TEXT.mode, ah: COLUMNS, bh: 0 }),
+  0x13(regs, system) {
     // With bit 1, an attribute follows each character.
     const step = regs.al & 2 ? 2 : 1;
     system.print(
@@ -52,12 +56,12 @@ const noKey: Call = (regs, system) => {
 };
 
 const KEYBOARD: Calls = {
-  0: readKey,
-  1: noKey,
-  2: answer({ al: 0 }),
-  16: readKey,
-  17: noKey,
-  18: answer({ ax: 0 }),
+  0x00: readKey,
+  0x01: noKey,
+  0x02: answer({ al: 0 }),
+  0x10: readKey,
+  0x11: noKey,
+  0x12: answer({ ax: 0 }),
 };
 
 const systemServices: Call = (regs, { processor }) => {
@@ -84,42 +88,42 @@ const RELEASE_TIME_SLICE = 0x1680;
 
 export const INTERRUPTS: Readonly<Record<number, Call | Calls>> = {
   // Single step, breakpoint and overflow return at once on a PC with no debugger.
-  1: ignore,
-  3: ignore,
-  4: ignore,
-  16: VIDEO,
-  17: (regs, { processor }) => void Object.assign(regs, { ax: readUint(processor.ram, 0x410, 2) }),
-  18: answer({ ax: RAM_SIZE >> 10 }),
-  21: systemServices,
-  22: KEYBOARD,
-  32: (_regs, system) => system.exit(0),
-  39: (regs, system) => system.exit(0, Math.ceil(regs.dx / 16)),
-  40: (_regs, system) => system.rest(),
-  41: printAl,
+  0x01: ignore,
+  0x03: ignore,
+  0x04: ignore,
+  0x10: VIDEO,
+  0x11: (regs, { processor }) => void Object.assign(regs, { ax: readUint(processor.ram, 0x410, 2) }),
+  0x12: answer({ ax: RAM_SIZE >> 10 }),
+  0x15: systemServices,
+  0x16: KEYBOARD,
+  0x20: (_regs, system) => system.exit(0),
+  0x27: (regs, system) => system.exit(0, Math.ceil(regs.dx / 16)),
+  0x28: (_regs, system) => system.rest(),
+  0x29: printAl,
   // No network, alternate multiplex program, mouse or expanded memory answers.
-  42: ignore,
-  45: ignore,
-  51: ignore,
-  103: answer({ ah: 0x84 }),
-  47(regs, system) {
+  0x2a: ignore,
+  0x2d: ignore,
+  0x33: ignore,
+  0x67: answer({ ah: 0x84 }),
+  0x2f(regs, system) {
     if (regs.ax === RELEASE_TIME_SLICE) system.rest();
   },
 };
 
 export const EXCEPTIONS: Readonly<Record<number, string>> = {
-  0: 'it divides by zero',
-  5: 'it fails a BOUND check',
-  6: 'it runs an invalid instruction',
-  7: 'it uses the coprocessor while that is off',
+  0x00: 'it divides by zero',
+  0x05: 'it fails a BOUND check',
+  0x06: 'it runs an invalid instruction',
+  0x07: 'it uses the coprocessor while that is off',
 };
 
 export const UNSUPPORTED_INTERRUPTS: Readonly<Record<number, string>> = {
-  16: 'video',
-  19: 'disk',
-  20: 'serial port',
-  22: 'keyboard',
-  23: 'printer',
-  25: 'restart',
-  37: 'read sectors',
-  38: 'write sectors',
+  0x10: 'video',
+  0x13: 'disk',
+  0x14: 'serial port',
+  0x16: 'keyboard',
+  0x17: 'printer',
+  0x19: 'restart',
+  0x25: 'read sectors',
+  0x26: 'write sectors',
 };

@@ -1,14 +1,17 @@
-/** The parts of a PC that DOS programs take time and interrupts from: the 8259s' vectors, the 8254 and the tick count. */
+/** The parts of a PC that DOS programs take time and interrupts from: the 8259s' vectors, the 8254, the tick count and the screen. */
 import { readUint, writeUint } from '../../cardservices/packet/field.ts';
 import type { Host, HostTimer } from '../../emulator/host.ts';
 import { registers } from '../registers.ts';
-import type { Board, Processor } from '../x86/processor.ts';
+import type { Board } from '../x86/bus.ts';
+import type { Processor } from '../x86/processor.ts';
 
 /** One count of the 8254, at 1.193182 MHz. */
 const COUNT_NS = 1e9 / 1_193_182;
 const TICK_NS = Math.round(0x10000 * COUNT_NS);
 const REFRESH_NS = 18 * COUNT_NS;
 export const TICKS_AT = 0x46c;
+
+const TEXT_MEMORY = { base: 0xb8000, cells: 2000 } as const;
 
 const LINES = [3, 4, 5, 6, 7, 9, 10, 11, 12, 13, 14, 15];
 const vectorOf = (irq: number): number => (irq < 8 ? 0x08 : 0x68) + irq;
@@ -38,6 +41,8 @@ interface Programs {
   /** Runs `body` on behalf of the program whose code `routine` is. */
   enter(routine: number, body: () => void): void;
   atPrompt(): boolean;
+  /** One of them has written a character to the text screen's memory. */
+  draw(cell: number, byte: number): void;
 }
 
 export class PcBoard implements Board {
@@ -151,6 +156,13 @@ export class PcBoard implements Board {
     } else if (value & 0x30)
       Object.assign(counter, { step: (value & 0x06) === 0x06 ? 2 : 1, highNext: false });
     else counter.latched ??= this.count(counter);
+  }
+
+  write(address: number, size: number, value: number): void {
+    for (let index = address & 1; index < size; index += 2) {
+      const cell = (address + index - TEXT_MEMORY.base) >> 1;
+      if (cell >= 0 && cell < TEXT_MEMORY.cells) this.programs.draw(cell, (value >>> (8 * index)) & 0xff);
+    }
   }
 
   private interrupt(irq: number, vector: number): void {

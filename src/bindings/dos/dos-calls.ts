@@ -1,3 +1,4 @@
+// biome-ignore-all lint/complexity/useSimpleNumberKeys: interrupts and functions are known by their hex
 /** INT 21h: what enablers and the start-up code of C and Pascal compilers ask of MS-DOS 5, on a PC with no disk. */
 import { readUint, writeUint } from '../../cardservices/packet/field.ts';
 import { ms } from '../../emulator/host.ts';
@@ -22,15 +23,15 @@ const DOLLAR = 0x24;
 
 /** For saying which call a program was stopped at. */
 export const UNSUPPORTED_DOS_CALLS: Readonly<Record<number, string>> = {
-  15: 'open a file by FCB',
-  38: 'create a PSP',
-  41: 'parse a file name',
-  57: 'make a directory',
-  69: 'duplicate a handle',
-  70: 'redirect a handle',
-  75: 'run another program',
-  86: 'rename a file',
-  93: 'internal calls',
+  0x0f: 'open a file by FCB',
+  0x26: 'create a PSP',
+  0x29: 'parse a file name',
+  0x39: 'make a directory',
+  0x45: 'duplicate a handle',
+  0x46: 'redirect a handle',
+  0x4b: 'run another program',
+  0x56: 'rename a file',
+  0x5d: 'internal calls',
 };
 
 export function startDosData(ram: Uint8Array): void {
@@ -92,43 +93,43 @@ const getPsp: Call = (regs, system) => {
 };
 
 export const DOS_CALLS: Calls = {
-  0: (_regs, system) => system.exit(0),
-  1: readKey,
-  2(regs, system) {
+  0x00: (_regs, system) => system.exit(0),
+  0x01: readKey,
+  0x02(regs, system) {
     system.print([regs.dl]);
     regs.al = regs.dl;
   },
-  6(regs, system) {
+  0x06(regs, system) {
     if (regs.dl !== 0xff) system.print([regs.dl]);
     else {
       system.rest();
       Object.assign(regs, { al: 0, flags: regs.flags | FLAG.ZERO });
     }
   },
-  7: readKey,
-  8: readKey,
-  9(regs, system) {
+  0x07: readKey,
+  0x08: readKey,
+  0x09(regs, system) {
     system.print(upTo(atDsDx(regs, system), DOLLAR));
     regs.al = DOLLAR;
   },
-  10: readLine,
-  11(regs, system) {
+  0x0a: readLine,
+  0x0b(regs, system) {
     system.rest();
     regs.al = 0;
   },
-  12(regs, system) {
+  0x0c(regs, system) {
     if ([0x01, 0x06, 0x07, 0x08, 0x0a].includes(regs.al)) DOS_CALLS[regs.al]?.(regs, system);
   },
-  13: ignore,
-  14: answer({ al: 3 }),
-  25: answer({ al: 2 }),
-  26(regs, system) {
+  0x0d: ignore,
+  0x0e: answer({ al: 3 }),
+  0x19: answer({ al: 2 }),
+  0x1a(regs, system) {
     system.dta = far(regs.ds, regs.dx);
   },
-  37: (regs, { processor }) => processor.addressing.setVector(regs.al, far(regs.ds, regs.dx)),
+  0x25: (regs, { processor }) => processor.addressing.setVector(regs.al, far(regs.ds, regs.dx)),
   // Monday, 2 January 1995.
-  42: answer({ cx: 1995, dh: 1, dl: 2, al: 1 }),
-  44(regs, { now }) {
+  0x2a: answer({ cx: 1995, dh: 1, dl: 2, al: 1 }),
+  0x2c(regs, { now }) {
     const count = (unit: number, most: number): number => Math.floor(now / ms(unit)) % most;
     Object.assign(regs, {
       ch: count(3_600_000, 24),
@@ -137,78 +138,79 @@ export const DOS_CALLS: Calls = {
       dl: count(10, 100),
     });
   },
-  47: (regs, { dta }) => void Object.assign(regs, { es: dta >>> 16, bx: dta }),
-  48: answer({ ax: 5, bx: 0xff00, cx: 0 }),
-  49: (regs, system) => system.exit(regs.al, regs.dx),
+  0x2f: (regs, { dta }) => void Object.assign(regs, { es: dta >>> 16, bx: dta }),
+  0x30: answer({ ax: 5, bx: 0xff00, cx: 0 }),
+  0x31: (regs, system) => system.exit(regs.al, regs.dx),
   // Break checking is off, the boot drive is C, and the true version is the one that 30h gives.
-  51: (regs) =>
+  0x33: (regs) =>
     void Object.assign(regs, [{ dl: 0 }, {}, { dl: 0 }, {}, {}, { dl: 3 }, { bx: 5, dx: 0 }][regs.al]),
-  52: answer({ es: DATA.segment, bx: DATA.inDos }),
-  53(regs, { processor: { ram } }) {
+  0x34: answer({ es: DATA.segment, bx: DATA.inDos }),
+  0x35(regs, { processor: { ram } }) {
     regs.bx = readUint(ram, 4 * regs.al, 2);
     regs.es = readUint(ram, 4 * regs.al + 2, 2);
   },
-  54: answer({ ax: 0xffff }),
-  55: answer({ al: 0, dl: 0x2f }),
-  56(regs, system) {
+  0x36: answer({ ax: 0xffff }),
+  0x37: answer({ al: 0, dl: 0x2f }),
+  0x38(regs, system) {
     // The United States: its currency, separators and two decimal places.
     const country = new TextEncoder().encode('\0\0$\0\0\0\0,\0.\0-\0:\0\0\x02\0');
     const buffer = atDsDx(regs, system, country.length);
     if (regs.dx !== 0xffff) buffer.set(country.subarray(0, buffer.length));
     Object.assign(regs, { ax: 1, bx: 1, carry: 0 });
   },
-  59: noDisk(ERROR.noFile, 'change to'),
-  60: noDisk(ERROR.denied, 'create'),
-  61: noDisk(ERROR.noFile, 'open'),
-  62: onHandle(ignore),
+  0x3b: noDisk(ERROR.noFile, 'change to'),
+  0x3c: noDisk(ERROR.denied, 'create'),
+  0x3d: noDisk(ERROR.noFile, 'open'),
+  0x3e: onHandle(ignore),
   // The end of the file.
-  63: onHandle(answer({ ax: 0 })),
-  64: onHandle((regs, system) => {
+  0x3f: onHandle(answer({ ax: 0 })),
+  0x40: onHandle((regs, system) => {
     if (regs.bx < HANDLES.console) system.print(atDsDx(regs, system, regs.cx));
     regs.ax = regs.cx;
   }),
-  65: noDisk(ERROR.noFile, 'delete'),
-  66: onHandle(answer({ ax: 0, dx: 0 })),
-  67: noDisk(ERROR.noFile, 'find'),
-  68: onHandle(ioctl),
-  71(regs, { processor }) {
+  0x41: noDisk(ERROR.noFile, 'delete'),
+  0x42: onHandle(answer({ ax: 0, dx: 0 })),
+  0x43: noDisk(ERROR.noFile, 'find'),
+  0x44: onHandle(ioctl),
+  0x47(regs, { processor }) {
     processor.memory(far(regs.ds, regs.si), 1).fill(0);
     regs.carry = 0;
   },
-  72(regs, { memory, psp }) {
+  0x48(regs, { memory, psp }) {
     const segment = memory.allocate(regs.bx, psp);
     if (segment) Object.assign(regs, { ax: segment, carry: 0 });
     else Object.assign(regs, { ax: ERROR.noMemory, bx: memory.largest(), carry: 1 });
   },
-  73(regs, system) {
+  0x49(regs, system) {
     const freed = system.memory.free(({ segment }) => segment === regs.es);
     (freed ? succeeding : failing(ERROR.block))(regs, system);
   },
-  74(regs, system) {
+  0x4a(regs, system) {
     const size = system.memory.resize(regs.es, regs.bx);
     if (size === regs.bx) regs.carry = 0;
     else failing(size === undefined ? ERROR.block : ERROR.noMemory)(regs, system);
     regs.bx = size ?? regs.bx;
   },
-  76: (regs, system) => system.exit(regs.al),
-  77: answer({ ax: 0, carry: 0 }),
-  78: noDisk(ERROR.noFile, 'find'),
-  79: failing(ERROR.noMoreFiles),
-  80(regs, system) {
+  0x4c: (regs, system) => system.exit(regs.al),
+  0x4d: answer({ ax: 0, carry: 0 }),
+  0x4e: noDisk(ERROR.noFile, 'find'),
+  0x4f: failing(ERROR.noMoreFiles),
+  0x50(regs, system) {
     system.psp = regs.bx;
   },
-  81: getPsp,
-  82: answer({ es: DATA.segment, bx: DATA.listOfLists }),
+  0x51: getPsp,
+  0x52: answer({ es: DATA.segment, bx: DATA.listOfLists }),
   // First fit, and no upper memory to link.
-  88: (regs, system) => (regs.al === 3 ? failing(ERROR.function) : answer({ ax: 0, carry: 0 }))(regs, system),
-  89: answer({ ax: ERROR.noFile, bx: 0x0803, ch: 2 }),
-  98: getPsp,
-  99: answer({ al: 0, ds: DATA.segment, si: DATA.noLeadBytes, carry: 0 }),
-  101: failing(ERROR.function),
-  102: answer({ bx: 437, dx: 437, carry: 0 }),
-  103: succeeding,
-  104: onHandle(ignore),
-  108: failing(ERROR.noFile),
+  0x58: (regs, system) =>
+    (regs.al === 3 ? failing(ERROR.function) : answer({ ax: 0, carry: 0 }))(regs, system),
+  0x59: answer({ ax: ERROR.noFile, bx: 0x0803, ch: 2 }),
+  0x62: getPsp,
+  0x63: answer({ al: 0, ds: DATA.segment, si: DATA.noLeadBytes, carry: 0 }),
+  0x65: failing(ERROR.function),
+  0x66: answer({ bx: 437, dx: 437, carry: 0 }),
+  0x67: succeeding,
+  0x68: onHandle(ignore),
+  0x6c: failing(ERROR.noFile),
   // No long file names.
-  113: failing(0x7100),
+  0x71: failing(0x7100),
 };

@@ -63,7 +63,7 @@ export class Dos implements System {
   /** Whoever has INT 1Ah in front of the BIOS. */
   int1A: Int1A | undefined;
   private readonly board: PcBoard;
-  private readonly screen: Screen;
+  readonly screen: Screen;
   private readonly firstVectors: Uint32Array;
   private readonly vectors: Uint32Array;
   /** By PSP. */
@@ -93,8 +93,9 @@ export class Dos implements System {
     this.board = new PcBoard(processor, host, {
       enter: (routine, body) => (this.programAt(routine) ?? this.foreground)?.enter(body),
       atPrompt: () => this.foreground === undefined,
+      draw: (cell, byte) => this.write(() => this.screen.draw(cell, byte)),
     });
-    processor.board = this.board;
+    processor.bus.board = this.board;
     this.firstVectors = this.vectors.slice();
     startBiosData(ram);
     startDosData(ram);
@@ -102,10 +103,6 @@ export class Dos implements System {
 
   get now(): number {
     return this.host.now;
-  }
-
-  get column(): number {
-    return this.screen.column;
   }
 
   get resident(): string[] {
@@ -123,11 +120,15 @@ export class Dos implements System {
   print(bytes: Iterable<number>): void {
     for (const byte of bytes) {
       this.processor.spend(TIMING.character);
-      const name = this.running?.name ?? '';
-      if (name !== this.author) this.screen.flush();
-      this.author = name;
-      this.screen.put(byte);
+      this.write(() => this.screen.put(byte));
     }
+  }
+
+  private write(action: () => void): void {
+    const name = this.running?.name ?? '';
+    if (name !== this.author) this.screen.flush();
+    this.author = name;
+    action();
     if (this.foreground || this.screen.column === 0) this.lineTimer.stop();
     else this.lineTimer.start(UNFINISHED_LINE);
   }

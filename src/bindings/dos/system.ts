@@ -1,6 +1,7 @@
 /** What the DOS and BIOS calls work on. */
 import type { Registers } from '../registers.ts';
 import type { Processor } from '../x86/processor.ts';
+import type { Screen } from './console.ts';
 import type { Memory } from './memory.ts';
 
 export interface System {
@@ -8,7 +9,7 @@ export interface System {
   readonly memory: Memory;
   /** The machine's time, which DOS takes for the time since midnight. */
   readonly now: number;
-  readonly column: number;
+  readonly screen: Screen;
   /** The current process. */
   psp: number;
   /** The disk transfer address. */

@@ -4,8 +4,9 @@ import { readUint, writeUint } from '../../cardservices/packet/field.ts';
 import { type Host, ms, seconds } from '../../emulator/host.ts';
 import { type Guest, type Handler, MODE, type Mode } from '../guest.ts';
 import { FLAG, type Registers, registers } from '../registers.ts';
+import { GuestBus, LOAN } from './bus.ts';
 import { Addressing, CODE_SIZE, GDT, IDT, STACK_BOTTOM, SYSTEM } from './layout.ts';
-import { GENERAL, RAM_SIZE, SEGMENT, type Size, V86, type V86Code } from './v86.ts';
+import { GENERAL, RAM_SIZE, SEGMENT, V86, type V86Code } from './v86.ts';
 
 /** All assumed. */
 const TIMING = {
@@ -21,30 +22,13 @@ const TIMING = {
 const LONGEST_STORM = 5000;
 /** The stack that each call into the guest gets. */
 const STACK_PER_CALL = 0x1000;
-/** Where a lent buffer appears: the video and option ROM area, which no window of Card Services' uses. */
-const LOAN = { base: RAM_SIZE, size: 0x3_0000 } as const;
 
 /** Each entry starts with OUT 0E0h, AL, which brings the processor to us. */
 const TRAP = [0xe6, 0xe0];
 const OPCODE = { ret: 0xc3, retf: 0xcb, iret: 0xcf } as const;
 
-const CYCLES = {
-  1: { in: 'in8', out: 'out8', read: 'read8', write: 'write8' },
-  2: { in: 'in16', out: 'out16', read: 'read16', write: 'write16' },
-  4: { in: 'in32', out: 'out32', read: 'read32', write: 'write32' },
-} as const;
-
 /** Guest code that cannot go on. The message is a clause: "it halts with interrupts off". */
 export class Stopped extends Error {}
-
-/** What is on the board beside the host's bus. */
-export interface Board {
-  /** Called whenever the guest's time has been brought up to date. */
-  sync(): void;
-  /** May replace what the bus returned. */
-  in(port: number): number | undefined;
-  out(port: number, value: number): void;
-}
 
 interface Trap {
   readonly handler: Handler;
@@ -64,13 +48,12 @@ const RETURN: Trap = { handler() {}, interrupt: false };
 export class Processor implements Guest {
   readonly ram: Uint8Array;
   readonly addressing: Addressing;
-  board: Board | undefined;
+  readonly bus: GuestBus;
   private readonly cpu: V86;
   private readonly traps = new Map<number, Trap>();
   private readonly returnAddress: number;
   private nextCode: number = SYSTEM.base;
   private stack = SYSTEM.base + SYSTEM.size;
-  private loan: Uint8Array = new Uint8Array();
   private trapped: Trap | undefined;
   /** The runs under way, outermost first. */
   private readonly runs: Run[] = [];
@@ -82,12 +65,12 @@ export class Processor implements Guest {
     private readonly host: Host,
     readonly mode: Mode,
   ) {
-    this.cpu = new V86(code, {
-      in: (port, size) => this.input(port, size),
-      out: (port, size, value) => this.output(port, size, value),
-      read: (address, size) => this.read(address, size),
-      write: (address, size, value) => this.write(address, size, value),
-    });
+    this.bus = new GuestBus(
+      host,
+      () => this.catchUp(),
+      () => this.takeTrap(),
+    );
+    this.cpu = new V86(code, this.bus);
     this.ram = this.cpu.ram;
     this.addressing = new Addressing(this.ram, mode);
     if (mode !== MODE.real) this.cpu.protect(mode === MODE.flat, GDT, IDT);
@@ -96,7 +79,7 @@ export class Processor implements Guest {
 
   memory(pointer: number, length: number): Uint8Array {
     const address = this.addressing.linear(pointer);
-    const [bytes, start] = address < RAM_SIZE ? [this.ram, address] : [this.loan, address - LOAN.base];
+    const [bytes, start] = address < RAM_SIZE ? [this.ram, address] : [this.bus.loan, address - LOAN.base];
     return bytes.subarray(start, start + length);
   }
 
@@ -135,12 +118,12 @@ export class Processor implements Guest {
   lend<T>(bytes: Uint8Array, body: (pointer: number) => T): T {
     if (bytes.length > LOAN.size)
       throw new Error(`x86 code cannot be given a buffer of more than ${formatSize(LOAN.size)}`);
-    const outer = this.loan;
-    this.loan = bytes;
+    const outer = this.bus.loan;
+    this.bus.loan = bytes;
     try {
       return body(this.addressing.pointer(LOAN.base, LOAN.base, 'data'));
     } finally {
-      this.loan = outer;
+      this.bus.loan = outer;
     }
   }
 
@@ -204,7 +187,7 @@ export class Processor implements Guest {
   idle(ns: number, until?: () => boolean): void {
     const start = this.host.now;
     this.host.wait(ns, until);
-    this.board?.sync();
+    this.bus.board?.sync();
     this.charge(Math.min(ns, this.host.now - start));
   }
 
@@ -290,7 +273,7 @@ export class Processor implements Guest {
 
   private catchUp(): void {
     this.host.wait(this.cpu.takeCount() * TIMING.instruction);
-    this.board?.sync();
+    this.bus.board?.sync();
   }
 
   private stackedFlags(): Uint8Array {
@@ -313,7 +296,7 @@ export class Processor implements Guest {
       writeUint(stacked, 0, 2, this.cpu.flags & 0xffff);
       this.cpu.flags = flags;
     }
-    this.board?.sync();
+    this.bus.board?.sync();
   }
 
   private fetch(): Registers {
@@ -334,35 +317,9 @@ export class Processor implements Guest {
     this.cpu.load(segment, selector, this.addressing.baseOf(selector));
   }
 
-  private input(port: number, size: Size): number {
-    this.catchUp();
-    const value = this.host[CYCLES[size].in](port & 0xffff);
-    return this.board?.in(port) ?? value;
-  }
-
-  private output(port: number, size: Size, value: number): void {
+  private takeTrap(): boolean {
     this.trapped = this.traps.get(this.cpu.instruction);
-    if (this.trapped) {
-      this.cpu.halted = true;
-      return;
-    }
-    this.catchUp();
-    this.host[CYCLES[size].out](port & 0xffff, value);
-    this.board?.out(port, value);
-  }
-
-  private read(address: number, size: Size): number {
-    if (address - LOAN.base < this.loan.length) return readUint(this.loan, address - LOAN.base, size);
-    this.catchUp();
-    return this.host[CYCLES[size].read](address);
-  }
-
-  private write(address: number, size: Size, value: number): void {
-    if (address - LOAN.base < this.loan.length) {
-      writeUint(this.loan, address - LOAN.base, size, (value >>> 0) % 256 ** size);
-      return;
-    }
-    this.catchUp();
-    this.host[CYCLES[size].write](address, value);
+    if (this.trapped) this.cpu.halted = true;
+    return this.trapped !== undefined;
   }
 }

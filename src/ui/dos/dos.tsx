@@ -69,7 +69,7 @@ function RunForm(): JSX.Element {
     });
   });
   return (
-    <form class="stack" onSubmit={run}>
+    <form onSubmit={run}>
       <div class="form-row">
         <select key={names[0]} class="field" name="program" aria-label="Program">
           {names.map((name) => (

@@ -228,6 +228,11 @@ describeNasm('a program that cannot go on', () => {
     expect(outcome).toEqual({ ended: 'stopped', reason: 'it halts with interrupts off' });
   });
 
+  it('is called back while it spins on a flag', () => {
+    const wait = '.wait: cmp byte [packet], 0\njne .wait\nint 20h';
+    expect(dosPc().run(com(client('mov byte [packet], 0', wait))).ended).toBe('exit');
+  });
+
   it('is not called back after it has ended, and the trace says why', () => {
     const pc = dosPc();
     pc.run(com(client("say 'ghost'", 'int 20h')));
@@ -243,6 +248,24 @@ describe('the screen', () => {
     const code = [0xba, 0x08, 0x01, 0xb4, 0x09, 0xcd, 0x21, 0xc3];
     pc.run(Uint8Array.from([...code, ...Buffer.from('\x1b[2J\xc9\xcd\x9b\x07\r\nab\bc\td\r\n$', 'latin1')]));
     expect(pc.lines()).toEqual(['←[2J╔═¢', 'ac      d']);
+  });
+});
+
+describeNasm('video memory', () => {
+  it('reaches the screen, a row to a line', () => {
+    const program = `push 0B800h
+      pop es
+      xor di, di
+      mov ax, 0720h
+      mov cx, 2000
+      rep stosw
+      mov dword [es:4], 07690748h
+      mov byte [es:160], '!'
+      mov dx, 0203h
+      mov ah, 2
+      int 10h
+      say 'x'`;
+    expect(outputOf(program)).toBe('  Hi\n!\n   x');
   });
 });
 
