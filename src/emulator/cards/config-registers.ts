@@ -135,7 +135,9 @@ export class CardFunction implements AttributeRegisters, FunctionLink {
     const { device } = this;
     if (!device || !this.enabled) return -1;
     if (this.owner.multifunction && this.cor & COR.DECODE) {
-      const ignored = this.has(OFFSET.LIMIT) ? this.ioLimit : device.ports - 1;
+      // The highest bit set covers those below it. Linux needs that: it writes the count of ports, not one less.
+      const limit = this.has(OFFSET.LIMIT) ? this.ioLimit : device.ports - 1;
+      const ignored = (1 << (32 - Math.clz32(limit))) - 1;
       const stored = this.has(OFFSET.BASE + 2) ? -1 : 0xff;
       if ((port ^ this.ioBase) & stored & ~ignored) return -1;
     }

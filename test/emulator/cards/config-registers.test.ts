@@ -162,6 +162,12 @@ describe('several functions', () => {
     expect([host.in8(0x2f9), records('fault')]).toEqual([0xff, []]);
   });
 
+  it('take a limit of 8, as Linux writes it for 8 ports, to mean 0Fh', () => {
+    const { host, write } = placed();
+    write(LIMIT, 8, 0);
+    expect([0x301, 0x307, 0x309, 0x311].map((port) => host.in8(port))).toEqual([0x01, 0x07, 0x01, 0xff]);
+  });
+
   it('collide when one answers every port', () => {
     const { host, write, records } = placed();
     write(COR, 0x45, 1);
