@@ -34,6 +34,19 @@ describe('the first-level handler (5.53)', () => {
     }
   });
 
+  it('goes on serving one function after another has been released', () => {
+    const bench = rig();
+    const served = [];
+    bench.insert('combo');
+    const port = uart(bench.machine, served, 'modem');
+    enable(bench, { function: 0 }, () => false);
+    port.base = enable(bench, { function: 1 }, port.routine).io.ranges[0].base;
+    ok(bench.cs.ConfigureFunction({ handle: bench.handle, function: 0, request: { release: true } }));
+    port.raise();
+    bench.machine.run(ms(1));
+    expect(served).toEqual(['modem']);
+  });
+
   it('lets one function hook the level itself, and no second one', () => {
     const { machine, cs, handle, insert } = rig();
     insert('combo');

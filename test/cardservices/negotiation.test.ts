@@ -38,6 +38,21 @@ describe('ResetFunction (5.56)', () => {
     });
   });
 
+  it('is over by RESET_COMPLETE, whose callback may ask again', () => {
+    const { client, insert, machine } = rig();
+    const answers = [];
+    const { cs, handle } = client('again', {
+      react({ name }) {
+        if (name === 'RESET_COMPLETE' && answers.length === 0)
+          answers.push(cs.ResetFunction({ handle }).status);
+      },
+    });
+    insert('sram-1m');
+    ok(cs.ResetFunction({ handle }));
+    machine.run(seconds(1));
+    expect(answers).toEqual(['SUCCESS']);
+  });
+
   it("stops at the first objection, and gives the objector's code whatever the mask", () => {
     const { ask, cs, handle } = pair('sram-1m', refuses('RESET_REQUEST'));
     ok(cs.SetEventMask({ handle, eventMask: 0 }));

@@ -67,6 +67,14 @@ describe('links', () => {
     expect(tuplesFor(walk, 1).map(({ code }) => code)).toEqual([0x06, 0xff, 0x13, 0x20, 0xff]);
   });
 
+  it('lets two functions share a chain, which is no loop', () => {
+    const walk = walkOf(`06 0B 02 00 0E000000 00 0E000000 FF ${TARGET} 21 02 02 00 FF`);
+    expect([walk.defects, tuplesFor(walk, 1).map(({ code }) => code)]).toEqual([
+      [],
+      [0x06, 0xff, 0x13, 0x21, 0xff],
+    ]);
+  });
+
   it('stays inside the indirect spaces after INDIRECT', () => {
     const indirect = packedSource(bytesOf(`${TARGET} 12 04 00000000 FF`), bytesOf(`${TARGET} 20 00 FF`));
     const walk = walkCis({ ...packedSource(bytesOf('03 00 FF')), readIndirect: indirect.read });

@@ -188,3 +188,11 @@ it('names the fault in a bad argument, and changes nothing', () => {
   for (const [action, message] of cases) expect(action).toThrow(message);
   expect([hw.now, hw.trace.records.length]).toEqual(before);
 });
+
+it('fires the events of one nanosecond in the order scheduled', () => {
+  const hw = createHardware();
+  const order = [];
+  for (const [name, time] of Object.entries({ a: 1, b: 2, c: 2, d: 1 })) hw.at(time, () => order.push(name));
+  hw.run(2);
+  expect(order).toEqual(['a', 'd', 'b', 'c']);
+});

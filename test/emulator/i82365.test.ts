@@ -134,6 +134,18 @@ describe('power', () => {
     expect(state('socket.0.pins').reset).toBe(1);
   });
 
+  it('lets no cycle reach a card until it is seated', () => {
+    const { hw, set, mapMemory, host, records } = rig();
+    set(0x02, 0x90);
+    mapMemory(0, COMMON);
+    hw.insert(0, sram());
+    hw.run(us(500));
+    expect([host.read8(COMMON), records('fault')]).toEqual([0xff, []]);
+    hw.run(ms(5));
+    host.read8(COMMON);
+    expect(records('fault').map(({ name }) => name)).toEqual(['Card not ready']);
+  });
+
   it('holds Vpp at Vcc in a faulty socket, and says so', () => {
     const { set, state, records } = rig(undefined, { weakVpp: [0] });
     set(0x02, 0xda);

@@ -51,6 +51,19 @@ describe('registers', () => {
     expect([heard, get(0x04), get(0x04)]).toEqual([[], 0x08, 0x00]);
   });
 
+  it.each([
+    [9, 0],
+    [10, 0],
+    [11, 1],
+  ])('give the pins of IRQ 9 and 10 to DMA, so IRQ %i is heard %i times', (irq, times) => {
+    const { set, seat, listen } = cirrus();
+    const heard = listen(irq);
+    set(0x1e, 0x40);
+    set(0x05, irq * 16 + 0x08);
+    seat(sram());
+    expect(heard).toHaveLength(times);
+  });
+
   it('sense VS1# and switch 3.3 V', () => {
     const { hw, get, set, state } = cirrus();
     const b = socketOf(hw, 1);

@@ -230,6 +230,18 @@ describe('the CardBus card', () => {
     expect([fn[0](0x10), fn[0](0x04) & 3]).toEqual([8, 0]);
   });
 
+  it("is reached in the page that a window's limit names, and not in the next", () => {
+    const { host, fn, bridge, start } = yenta();
+    start(stockCard('cardbus'));
+    fn[0](0x10, MEMORY);
+    fn[0](0x14, MEMORY + 0x10_0000);
+    fn[0](0x04, 2);
+    bridge(0x20, MEMORY + 0x1000);
+    const places = [MEMORY + 0x1ffc, MEMORY + 0x2000];
+    for (const address of places) host.write32(address, 7);
+    expect(places.map((address) => host.read32(address))).toEqual([7, ONES]);
+  });
+
   it('interrupts on PCI when its timer runs out, and signals CSTSCHG', () => {
     const { hw, host, fn, start, listen, state } = yenta();
     start(stockCard('cardbus'));

@@ -44,6 +44,7 @@ describe('an expectation', () => {
       { order: [{ name: 'Write' }, { name: 'Open' }] },
       'found for step 2, Open, it only before step 1 (#2), as #1',
     ],
+    [{ order: [{ name: 'Open' }, { name: 'Open' }] }, 'found for step 2, Open'],
     [{ order: [{ name: 'Open' }, { name: 'Close' }] }, 'found for step 2, Close, none'],
     [{ memory: { card: 'a', bytes: '01 05' } }, 'Expected 01 05 at 00h of a; found 01 02'],
     [{ memory: { card: 'a', offset: 2, bytes: '03 00' } }, 'found that it ends at 03h'],

@@ -81,6 +81,14 @@ describe('a live session', () => {
     expect([everything(session), session.scenario()]).toEqual(before);
   });
 
+  it('keeps an input as it was given, whatever the caller does with it later', () => {
+    const session = new Session(BARE.machine);
+    const value = [1, 2];
+    session.apply({ do: 'out', port: 0x3e0, value });
+    value[0] = 9;
+    expect(session.scenario().inputs).toMatchObject([{ value: [1, 2] }]);
+  });
+
   it('names its cards apart, and says where each is', () => {
     const session = new Session();
     const cis = stockCard('sram-1m').attributeImage();
@@ -137,6 +145,13 @@ describe('a replay', () => {
     ];
     // Each 8-bit I/O cycle lasts 720 ns.
     expect(timesOf(Session.replay(scenarioOf(inputs, BARE)))).toEqual([1e6, 10e6, 10_001_001, 10_007_200]);
+  });
+
+  it("puts a hand after the hardware's own events of that nanosecond", () => {
+    // CD1# closes 400 µs into an insertion, and bounces open 250 µs later.
+    const { trace } = Session.replay(scenarioOf([INSERT, { after: '650 us', do: 'eject' }], BARE)).hardware;
+    const then = trace.records.filter(({ time }) => time === 1_650_000);
+    expect([then[0].name, then.some(({ kind }) => kind === 'input')]).toEqual(['CD1# high', true]);
   });
 
   it('holds an input with no time until the machine is quiet', () => {

@@ -23,6 +23,7 @@ it.each([
   [{ status: 'SUCCESS' }, {}, { what: 'status', a: 'SUCCESS', b: 'none' }],
   [field('01h'), field('02h'), { what: 'base (in)', a: '01h', b: '02h' }],
   [{ state: { key: [1] } }, { state: { key: [2] } }, { what: 'key', a: '[1]', b: '[2]' }],
+  [{ packet: [1] }, { packet: [2] }, { what: 'packet', a: '[1]', b: '[2]' }],
   [{ time: 7 }, {}, { what: 'time (ns)', a: '7', b: '2' }],
   [{ end: 7 }, { end: 8 }, { what: 'end (ns)', a: '7', b: '8' }],
 ])('tells %j from %j', (a, b, change) => {

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { EraseQueue } from '../../../src/cardservices/client-api.ts';
 import { stockCard } from '../../../src/index.ts';
 import { faults, ms, ok, rig, seconds } from '../support.ts';
 import { area, KB, MB, opened, pattern, same, variant } from './support.ts';
@@ -104,6 +105,20 @@ describe('the default MTD', () => {
       cs.OpenMemory({ handle: other.handle, offset: 1 }),
     ];
     expect(results.map(({ status }) => status)).toEqual(['SUCCESS', 'IN_USE', 'SUCCESS']);
+  });
+
+  it('gives nobody exclusive use of an area that another client has open', () => {
+    const { cs, client } = opened('sram-1m');
+    const { handle } = client('other');
+    expect(cs.OpenMemory({ handle, attributes: { exclusive: true } }).status).toBe('IN_USE');
+  });
+
+  it('keeps an erase queue whose entry is queued but not yet begun (5.9)', () => {
+    const { cs, handle: client, area: open } = opened('sram-1m');
+    const queue = EraseQueue.create(1);
+    const { handle } = ok(cs.RegisterEraseQueue({ handle: client, queue }));
+    queue.put(0, { handle: open, offset: 0, size: KB });
+    expect(cs.DeregisterEraseQueue({ handle }).status).toBe('BUSY');
   });
 
   it('says so when no host memory is free', () => {

@@ -91,6 +91,16 @@ describe('Am29F016 pairs', () => {
     expect([0, BLOCK, 2 * BLOCK].map(b.read)).toEqual([0xffff, 0x5a5a, 0xffff]);
   });
 
+  it('start those 50 µs again for each sector', () => {
+    const b = amd();
+    b.erase(0);
+    for (const address of [BLOCK, 2 * BLOCK]) {
+      b.hw.run(us(30));
+      b.write(address, 0x3030);
+    }
+    expect(Math.round(b.busyTime() / ms(1))).toBe(3000);
+  });
+
   it('suspend within 20 µs, then read and program other sectors', () => {
     const b = amd();
     b.erase(0);
