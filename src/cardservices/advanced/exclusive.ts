@@ -133,7 +133,9 @@ export const ReleaseExclusive = defineService({
     // Queued first, so that the clients can claim the card before its power is reconsidered.
     core.background.later(() => {
       if (card.gone) return;
-      exclusives.dismiss(card, [client], 'its sole use is over, so the card counts as gone');
+      // A client that registered meanwhile may know of the card too, and must not hear of it twice running.
+      const knowing = core.clients.inOrder().filter((each) => card.told.has(each));
+      exclusives.dismiss(card, knowing, `the sole use by ${client.name} is over, so the card counts as gone`);
       if (!card.gone) core.lifecycle.announceInsertion(card);
     });
     exclusives.end(card);

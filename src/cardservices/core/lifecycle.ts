@@ -192,7 +192,17 @@ export class Lifecycle {
   /** Puts back all that a reset of the whole card has undone. */
   restore(card: InsertedCard): void {
     card.cardBus?.restore();
-    this.core.eachPart((part) => part.restore?.(card));
+    let failure: Refusal | undefined;
+    this.core.eachPart((part) => {
+      try {
+        if (!card.gone) part.restore?.(card);
+      } catch (error) {
+        // What one part cannot put back must not keep the rest from theirs.
+        if (!(error instanceof Refusal)) throw error;
+        failure ??= error;
+      }
+    });
+    if (failure) throw failure;
   }
 
   /** Turns the power off, a little later, if by then nobody is using the card (3.5.3). */

@@ -144,9 +144,10 @@ export class Pool {
       const avoided = this.managed.filter((range) => !usable.includes(range));
       for (const range of usable) {
         for (let base = Math.ceil(range.base / align) * align; base < endOf(range); base += align) {
+          // A CardBus socket turns down tens of thousands of places before it reaches its own memory.
+          if (!accept(base)) continue;
           const candidate = { ...wish, base, firstShared: true };
-          if (avoided.some((each) => overlaps(each, candidate))) continue;
-          if (accept(base) && !this.obstacle(candidate)) return base;
+          if (!avoided.some((each) => overlaps(each, candidate)) && !this.obstacle(candidate)) return base;
         }
       }
     }

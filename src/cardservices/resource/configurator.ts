@@ -178,6 +178,7 @@ export class Configurator implements Part {
       };
       this.record(slot, configuration);
       try {
+        this.setVpp(card);
         this.apply(aperture, configuration);
         core.checkStillThere(card);
       } catch (error) {
@@ -193,6 +194,12 @@ export class Configurator implements Part {
     const changed = { ...configuration, ...changes };
     if (changed.steering !== configuration.steering) changed.option = this.steerFunction(changed);
     this.record(changed.slot, changed);
+    try {
+      this.setVpp(changed.card);
+    } catch (error) {
+      this.record(changed.slot, configuration);
+      throw error;
+    }
     this.maskEvents(changed, true);
     this.setSocket(configuration.card);
   }
@@ -328,13 +335,21 @@ export class Configurator implements Part {
     return level === undefined ? 0 : level | IRQ.HIGH | IRQ.ENABLE;
   }
 
-  /** The socket serves all of a card's functions at once; the highest Vpp wins (5.49). `unsettled` may not interrupt yet. */
-  private setSocket(card: InsertedCard, unsettled?: Configuration): void {
+  /** The highest Vpp of a card's functions wins (5.49). Only the handler knows which pairs its switches can make. */
+  private setVpp(card: InsertedCard): void {
     const { socket } = card;
     const all = configurationsOf(this.core, card);
     const highest = (pin: 'vpp1' | 'vpp2'): number =>
       all.length > 0 ? Math.max(...all.map((each) => each[pin])) : socket.supplies.vcc;
     socket.setPower({ vpp1: highest('vpp1'), vpp2: highest('vpp2') });
+  }
+
+  /** The socket serves all of a card's functions at once. `unsettled` may not interrupt yet. */
+  private setSocket(card: InsertedCard, unsettled?: Configuration): void {
+    const { socket } = card;
+    const all = configurationsOf(this.core, card);
+    // One function's leaving may uncover a pair of another's that the socket cannot give.
+    this.core.attempt(card, 'set Vpp', () => this.setVpp(card));
     // A custom interface outranks I/O, and I/O memory.
     const ifType = card.cardBus ? IF.CARDBUS : Math.max(IF.MEMORY, ...all.map((each) => each.ifType));
     const custom = all.find((each) => each.ifType === IF.CUSTOM);

@@ -1,0 +1,70 @@
+// Each of these is a fault that a storm found, cut down to its cause.
+import { expect, it } from 'vitest';
+import { opened } from '../cardservices/bulk/support.ts';
+import { ms, ok, rig, seconds, take } from '../cardservices/support.ts';
+
+const CARD_DETECT = { cardDetect: true };
+
+it('takes a card from a client that met it during sole use, before offering it again', () => {
+  const { machine, cs, handle, client, insert, events } = rig();
+  insert('sram-fat');
+  ok(cs.RequestExclusive({ handle }));
+  machine.run(seconds(1));
+  client('late', { eventMask: CARD_DETECT, attributes: { insertionsForExclusive: true } });
+  machine.run(0);
+  take(events);
+  ok(cs.ReleaseExclusive({ handle }));
+  machine.run(0);
+  expect(take(events).filter((event) => event.startsWith('late'))).toEqual([
+    'late CARD_REMOVAL',
+    'late CARD_INSERTION',
+  ]);
+});
+
+it('does not acknowledge a write after the dock was lifted and put straight back', () => {
+  const { machine, write, card } = opened('sram-fat', { adapters: ['dock'] });
+  const before = card.peek('common', 0);
+  machine.undock();
+  machine.dock();
+  expect(write(0, [before ^ 0xff]).status).toBe('NO_CARD');
+  expect(card.peek('common', 0)).toBe(before);
+});
+
+it('opens windows again after a reset, even with no host memory free to configure the card', () => {
+  const { machine, cs, handle, insert, events } = rig();
+  const card = insert('sram-fat');
+  ok(cs.RequestConfiguration({ handle, vcc: 50, intType: 1 }));
+  const { base } = ok(
+    cs.RequestWindow({ handle, attributes: { enabled: true }, size: 0x20000, speedOrLines: 1 }),
+  );
+  ok(
+    cs.AdjustResourceInfo({
+      action: 'remove',
+      resource: 'memory',
+      memory: { base: 0x800000, size: 0x800000 },
+    }),
+  );
+  ok(cs.ResetFunction({ handle }));
+  machine.run(ms(500));
+  expect(events.at(-1)).toMatchObject({ name: 'RESET_COMPLETE', info: 0x20 });
+  expect(machine.host.read8(base)).toBe(card.peek('common', 0));
+});
+
+it('forgets a change of Vpp that the socket refuses', () => {
+  const { cs, handle, insert } = rig({ adapters: ['yenta'] });
+  insert('modem');
+  ok(cs.RequestConfiguration({ handle, vcc: 50, vpp1: 50, vpp2: 50, intType: 1 }));
+  expect(cs.ModifyConfiguration({ handle, attributes: { vpp1Change: true }, vpp1: 120 }).status).toBe(
+    'BAD_VPP',
+  );
+  expect(cs.GetConfigurationInfo({})).toMatchObject({ vpp1: 50, vpp2: 50 });
+});
+
+it("releases a function whose Vpp hid another's that the socket cannot give", () => {
+  const { cs, handle, insert } = rig({ adapters: ['yenta'] });
+  insert('combo');
+  ok(cs.RequestConfiguration({ handle, function: 0, vcc: 50, vpp1: 120, vpp2: 120, intType: 1 }));
+  ok(cs.RequestConfiguration({ handle, function: 1, vcc: 50, vpp1: 120, vpp2: 50, intType: 1 }));
+  for (const index of [0, 1]) ok(cs.ReleaseConfiguration({ handle, function: index }));
+  expect(cs.DeregisterClient({ handle }).status).toBe('SUCCESS');
+});
