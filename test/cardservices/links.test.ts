@@ -1,6 +1,8 @@
 // Every link rule, followed over the bus.
+
 import { describe, expect, it } from 'vitest';
 import { DumpCard } from '../../src/emulator/cards/dump-card.ts';
+import { readCard } from '../../src/index.ts';
 import { corpusBytes, corpusCards, describeCorpus } from '../support/shared.ts';
 import { cisCard, faults, ok, rig } from './support.ts';
 
@@ -121,4 +123,18 @@ describeCorpus('real cards over the bus', () => {
     expect(chain.length).toBeGreaterThan(1);
     expect([...bytes, 0xff]).toEqual([...common.subarray(0x30, 0x31 + bytes.length)]);
   });
+});
+
+it('reads a card file whose CIS goes on behind CISTPL_INDIRECT', () => {
+  const behind = '13 03 43 49 53 1A 05 01 01 00 01 01 21 02 02 00 FF';
+  const file = {
+    format: 'pccard-card',
+    version: 1,
+    kind: 'dump',
+    title: 'Few pins',
+    cis: '01 02 00 FF 03 00 FF',
+  };
+  const { cs, insert } = rig();
+  insert(readCard(new TextEncoder().encode(JSON.stringify({ ...file, indirect: { attribute: behind } }))));
+  expect(tuples(cs).map(({ code }) => code)).toEqual([0x01, 0x1a, 0x21]);
 });

@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import { DEVICE_TYPE } from '../../../cis/codes.ts';
 import { describeCis, type FunctionDescription, type Region } from '../../../cis/describe.ts';
 import { packedSource, walkCis } from '../../../cis/walk.ts';
@@ -6,6 +7,7 @@ import { CARD_SPACE } from '../../../emulator/cards/spaces.ts';
 import { CARD_TIMING } from '../../../emulator/cards/timing.ts';
 import { formatSize } from '../../../trace/format.ts';
 import { LabError } from '../../files/errors.ts';
+import { bytes } from '../../files/values.ts';
 import { cardBusCard, isCardBusCis } from '../cardbus-layout.ts';
 import { battery, defineCardKind, writeProtect } from '../define.ts';
 
@@ -23,11 +25,16 @@ function supplies(functions: readonly FunctionDescription[]): number[] {
   return low ? [50, 33] : [50];
 }
 
+const indirect = z
+  .strictObject({ attribute: bytes, common: bytes.optional() })
+  .optional()
+  .describe('What lies behind the indirect access registers, which take the place of common memory.');
+
 export const dump = defineCardKind('dump', {
   summary:
     'A card known only by its CIS. It has the registers and memory that the CIS declares, and no chips.',
-  fields: { writeProtect, battery },
-  build({ writeProtect, battery }, { cis, image, volts, ...basics }) {
+  fields: { writeProtect, battery, indirect },
+  build({ writeProtect, battery, indirect }, { cis, image, volts, ...basics }) {
     if (!cis) throw new LabError('cis: a dump card needs one');
     // A dump does not say where the card kept its CIS. An expansion ROM leaves every register as it is declared.
     if (isCardBusCis(cis)) return cardBusCard({ ...basics, image, volts }, [cis], 'rom', 'dump');
@@ -36,12 +43,16 @@ export const dump = defineCardKind('dump', {
         `common memory holds up to ${formatSize(CARD_SPACE)}, not ${formatSize(image.length)}`,
       );
     }
-    const walk = walkCis(packedSource(cis, image));
+    const walk = walkCis({
+      ...packedSource(cis, image),
+      readIndirect: (space, offset) => indirect?.[space]?.[offset],
+    });
     const { functions } = describeCis(walk);
     return new DumpCard({
       ...basics,
       cis,
       common: image,
+      indirect,
       volts: volts ?? supplies(functions),
       writeProtect,
       battery,
