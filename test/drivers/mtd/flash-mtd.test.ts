@@ -231,6 +231,13 @@ describe('the Intel MTD', () => {
     expect([state(), blank(card.image()), blank(read(0, 4))]).toEqual(['BAD_VPP', true, true]);
   });
 
+  it('lowers Vpp by itself when a write fails before its last piece', () => {
+    const { machine, card, write } = flash('flash-intel-4m');
+    card.inject({ kind: 'worn-block', offset: 0 });
+    expect(write(0, pattern(2 * BLOCK)).status).toBe('WRITE_FAILURE');
+    expect([vpp(machine), machine.trace.breaches]).toEqual([50, []]);
+  });
+
   it('serves the other pair during an erase, but lets a second erase wait for power', () => {
     const { machine, card, write, erase } = flash('flash-intel-4m');
     const states = [erase(0), erase(2 * MB + BLOCK, BLOCK, 1)];
