@@ -14,12 +14,17 @@ const LAB: ViteUserConfig = {
 
 /** The package check installs from the registry, so it runs apart: `npm run test:package`. */
 const PACKAGE_CHECK = 'test/package.test.ts';
+/** So do the tests that boot Linux, which fetch it and take minutes: `npm run test:linux`. */
+const LINUX = 'test/linux/*.test.ts';
 
 function tests(mode: string): ViteUserConfig['test'] {
   if (mode === 'package') return { include: [PACKAGE_CHECK], testTimeout: 120_000, hookTimeout: 600_000 };
+  // The guest's own clock decides when it has hung, so these limits are only a last resort.
+  if (mode === 'linux')
+    return { include: [LINUX], maxWorkers: 2, testTimeout: 900_000, hookTimeout: 900_000 };
   return {
     include: [mode === 'screenshot' ? 'scripts/screenshot.ts' : 'test/**/*.test.ts'],
-    exclude: [PACKAGE_CHECK],
+    exclude: [PACKAGE_CHECK, LINUX],
     globalSetup: 'test/support/setup.ts',
     testTimeout: 60_000,
     hookTimeout: 120_000,
