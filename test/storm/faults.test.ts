@@ -1,5 +1,7 @@
 // Each of these is a fault that a storm found, cut down to its cause.
 import { expect, it } from 'vitest';
+import { stockCard } from '../../src/index.ts';
+import { installSocketServices } from '../../src/socketservices/dispatch.ts';
 import { opened } from '../cardservices/bulk/support.ts';
 import { ms, ok, rig, seconds, take } from '../cardservices/support.ts';
 
@@ -67,4 +69,27 @@ it("releases a function whose Vpp hid another's that the socket cannot give", ()
   ok(cs.RequestConfiguration({ handle, function: 1, vcc: 50, vpp1: 120, vpp2: 50, intType: 1 }));
   for (const index of [0, 1]) ok(cs.ReleaseConfiguration({ handle, function: index }));
   expect(cs.DeregisterClient({ handle }).status).toBe('SUCCESS');
+});
+
+it.for(['CARD_REMOVAL', 'CARD_INSERTION'])('sends %s for a card that moves between two handlers', (event) => {
+  const { machine, cs, insert, events } = rig();
+  if (event === 'CARD_REMOVAL') insert('sram-fat');
+  take(events);
+  const handler = machine.host.withoutInterrupts(() => {
+    if (event === 'CARD_REMOVAL') machine.eject(0);
+    else machine.insert(0, stockCard('sram-fat'));
+    machine.host.wait(ms(10));
+    return installSocketServices(machine.host, machine.trace);
+  });
+  ok(cs.ReplaceSocketServices({ handler, numSockets: 2 }));
+  machine.run(seconds(1));
+  expect(take(events)).toContain(`tester ${event}`);
+});
+
+it('does not power a card through a handler whose dock has been away', () => {
+  const { machine, cs, handle, insert } = rig({ adapters: ['dock'] });
+  insert('modem');
+  machine.undock();
+  machine.dock();
+  expect(cs.RequestConfiguration({ handle, vcc: 50, intType: 1 }).status).toBe('NO_CARD');
 });
