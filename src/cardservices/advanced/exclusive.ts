@@ -116,6 +116,7 @@ export const ReleaseExclusive = defineService({
   returns: ['BAD_ARG_LENGTH', 'BAD_HANDLE', 'BAD_SOCKET'],
   rulings: [
     'The client that had sole use when the card was pulled may still call this once. During the CARD_REMOVAL of its own request a client has nothing to release: BAD_HANDLE.',
+    'A client that registered meanwhile and was told of the card gets the CARD_REMOVAL too, so that nobody hears of two insertions running.',
   ],
   run(core, { args, handle, say }) {
     const client = core.clients.get(handle);
