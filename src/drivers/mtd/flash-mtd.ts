@@ -41,6 +41,12 @@ function pagingOf(cs: CardServices, socket: number): Paging | undefined {
   return undefined;
 }
 
+/** A card that is unpowered just now is taken for a 5 V one. */
+function vccOf(cs: CardServices, socket: number): number {
+  const info = cs.GetConfigurationInfo({ socket });
+  return (info.ok && info.vcc) || 50;
+}
+
 export function flashMtd(id: string, summary: string, algorithm: Algorithm): Driver {
   return {
     id,
@@ -76,7 +82,7 @@ export function flashMtd(id: string, summary: string, algorithm: Algorithm): Dri
           const paging = enlarge(region);
           const attributes = { writeErase: 'disableableErase', verify: true, erase: true } as const;
           if (!cs.RegisterMTD({ handle, socket, attributes, offset, mediaId: algorithm.jedec }).ok) continue;
-          if (!known) media.set(socket, new Media(algorithm, offset, paging?.register));
+          if (!known) media.set(socket, new Media(algorithm, offset, paging?.register, vccOf(cs, socket)));
           known = true;
           const what = `${formatSize(paging?.size ?? region.regionSize)} of ${algorithm.chip} flash at ${hex(offset)}`;
           const missing =

@@ -12,7 +12,6 @@ import type { Port } from './port.ts';
 
 /** In milliseconds. READY is shared by all the chips, so each look may find that ours are still busy. */
 const ERASE = { readyTimeout: 2000, poll: 100, deadman: 12_000 } as const;
-const VCC = 50;
 
 export interface Wait {
   readonly wait: MtdWait;
@@ -45,6 +44,8 @@ export class Media {
     /** The card address of the first pair. */
     private readonly base: number,
     readonly pageRegister: number | undefined,
+    /** What Vpp goes back to, in tenths of a volt. */
+    private readonly vcc: number,
   ) {}
 
   /** A reset has stopped the chips. Card Services makes each unfinished request again. */
@@ -108,7 +109,7 @@ export class Media {
     if (next.value) this.readArray(port, task.pairs);
     const more = !next.value && !request.service.last;
     if (this.algorithm.vpp && this.tasks.size === 0 && !more)
-      port.mat.MTDHelperEntry.MTDSetVpp({ vpp1: VCC, vpp2: VCC });
+      port.mat.MTDHelperEntry.MTDSetVpp({ vpp1: this.vcc, vpp2: this.vcc });
     return next.value;
   }
 

@@ -238,6 +238,12 @@ describe('the Intel MTD', () => {
     expect([vpp(machine), machine.trace.breaches]).toEqual([50, []]);
   });
 
+  it.each(['pd6722', 'yenta'])('lowers Vpp to the 3.3 V of a low-voltage card on %s', (adapter) => {
+    const { machine, write } = flash(variant('flash-intel-4m', { volts: [3.3] }), { adapters: [adapter] });
+    ok(write(0, [1, 2]));
+    expect([vpp(machine), machine.trace.breaches]).toEqual([33, []]);
+  });
+
   it('serves the other pair during an erase, but lets a second erase wait for power', () => {
     const { machine, card, write, erase } = flash('flash-intel-4m');
     const states = [erase(0), erase(2 * MB + BLOCK, BLOCK, 1)];
