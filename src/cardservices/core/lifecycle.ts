@@ -49,10 +49,15 @@ export class Lifecycle {
     const { vcc } = socket.supplies;
     socket.forgetSettings();
     socket.updateInterruptMask();
-    if (card?.usable && vcc > 0) {
+    // A card that came or went between the two handlers has interrupted neither.
+    const { changed, live } = this.core.changes.take(socket);
+    const wasSeated = card !== undefined || socket.phase === 'failed';
+    if (changed & SBM.CD || Boolean(live & SBM.CD) !== wasSeated || (card && !card.usable)) {
+      this.cardDetectChanged(socket);
+    } else if (card && vcc > 0) {
       socket.enter('idle');
       this.core.attempt(card, 'power the card again', () => this.wake(card, vcc));
-    } else if (card && !card.usable) this.cardDetectChanged(socket);
+    }
   }
 
   cardDetectChanged(socket: Socket): void {

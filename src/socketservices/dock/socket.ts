@@ -71,6 +71,7 @@ export class DockSocket implements AdapterSocket {
     this.host.withoutInterrupts(() => {
       const { state, ctlInd, vcc, vpp1, vpp2, ifType, ireqRouting, customIndex, scIntMask, vcontrol } = to;
       this.latch.clear(state);
+      this.notePowerLoss();
       // A hand moves the latch too, so only the controls that the caller changes are written.
       const moved = ctlInd ^ this.current.ctlInd;
       if (moved) this.setMechanism(ctlInd, moved);
@@ -95,6 +96,7 @@ export class DockSocket implements AdapterSocket {
 
   status(): SocketStatus {
     return this.host.withoutInterrupts(() => {
+      this.notePowerLoss();
       this.collect();
       const cardState = this.read(STATUS.index);
       this.noteLatch(cardState);
@@ -129,6 +131,11 @@ export class DockSocket implements AdapterSocket {
     return changes;
   }
 
+  /** Whatever the mask, a removal must be seen, since it takes the power with it. */
+  private get watched(): number {
+    return this.current.scIntMask | (this.current.vcc ? SBM.CD : 0);
+  }
+
   private note(changes: number): void {
     this.latch.add(changes);
     if (!(changes & SBM.CD) || this.current.vcc === 0) return;
@@ -136,6 +143,11 @@ export class DockSocket implements AdapterSocket {
     this.current = { ...this.current, ...UNPOWERED, ...MEMORY_INTERFACE };
     this.phase = 'floating';
     this.program();
+  }
+
+  /** A dock that was lifted and put straight back has latched nothing, but it has forgotten its registers. */
+  private notePowerLoss(): void {
+    if (!this.gone && this.read(CHANGE_ENABLE.index) !== this.watched) this.leave();
   }
 
   private noteLatch(status: number): void {
@@ -147,9 +159,13 @@ export class DockSocket implements AdapterSocket {
     if (this.gone) return 0;
     const value = this.registers.read(index);
     if (value !== OPEN_BUS || this.registers.read(IDENTIFICATION.index) === IDENTIFICATION.DOCK) return value;
+    this.leave();
+    return 0;
+  }
+
+  private leave(): void {
     this.gone = true;
     this.note(SBM.CD);
-    return 0;
   }
 
   private setMechanism(wanted: number, moved: number): void {
@@ -158,10 +174,9 @@ export class DockSocket implements AdapterSocket {
   }
 
   private program(): void {
-    const { scIntMask, vcc, vpp1, vpp2, ifType, ireqRouting } = this.current;
+    const { vcc, vpp1, vpp2, ifType, ireqRouting } = this.current;
     const { kept, phase } = this;
-    // Whatever the mask, a removal must be seen, since it takes the power with it.
-    kept.set(CHANGE_ENABLE.index, vcc ? scIntMask | SBM.CD : scIntMask);
+    kept.set(CHANGE_ENABLE.index, this.watched);
     const supply = vcc ? POWER.VCC | vpp1 | (vpp2 << POWER.VPP2_SHIFT) : 0;
     // Power goes off before RESET is asserted, and RESET is asserted before the outputs come on.
     if (phase === 'floating') kept.set(POWER.index, supply);
