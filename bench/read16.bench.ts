@@ -66,7 +66,7 @@ export default function read16(): Figure[] {
     rate('bare loop', best.bare),
     rate('trace off', best.untraced),
     rate('every cycle traced', best.traced),
-    { name: 'trace off', value: best.bare / best.untraced, unit: 'of the bare loop', atLeast: 1 / 4 },
-    { name: 'every cycle traced', value: best.bare / best.traced, unit: 'of the bare loop', atLeast: 1 / 10 },
+    { name: 'trace off', value: best.bare / best.untraced, unit: 'of the bare loop', atLeast: 1 / 2 },
+    { name: 'every cycle traced', value: best.bare / best.traced, unit: 'of the bare loop', atLeast: 1 / 4 },
   ];
 }

@@ -25,6 +25,9 @@ export interface Host {
   write16(address: number, value: number): void;
   write32(address: number, value: number): void;
 
+  /** REP MOVSW: fills `buffer`, whose length is even, with the cycles of a `read16` at each rising address. */
+  readWords(address: number, buffer: Uint8Array): void;
+
   /**
    * Lets `ns` pass, or less if `until` comes true first; it is asked at the start and after each
    * event. Returns whether it did. Routines and deferred tasks run meanwhile and may overstay.

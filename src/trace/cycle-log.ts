@@ -122,6 +122,31 @@ export class CycleLog {
     this.nextStart = start + shape.ns;
   }
 
+  /** The same as an `add` for each word, back to back at rising addresses. */
+  addWords(
+    shape: CycleShape,
+    start: number,
+    address: number,
+    cardAddress: number,
+    words: Uint16Array,
+    cause: number,
+  ): void {
+    for (let done = 0; done < words.length; ) {
+      const word = words[done] as number;
+      this.add(shape, start + done * shape.ns, address + 2 * done, cardAddress + 2 * done, word, cause);
+      done++;
+      if (this.step !== 2) continue;
+      // The open run now steps by words, so as many as the chunk has room for would join it.
+      const { chunk } = this;
+      const joining = words.subarray(done, done + chunk.data.length - chunk.cycles);
+      chunk.data.set(joining, chunk.cycles);
+      chunk.cycles += joining.length;
+      this.lastAddress += 2 * joining.length;
+      this.nextStart += joining.length * shape.ns;
+      done += joining.length;
+    }
+  }
+
   /** For a cycle with up to 32 bits of data, none of them bad. */
   addWide(
     shape: CycleShape,

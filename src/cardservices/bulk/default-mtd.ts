@@ -9,6 +9,16 @@ import type { Job } from './mtd-call.ts';
 /** The slowest attribute EEPROMs take 10 ms a byte, which is assumed. */
 const EEPROM = { limit: ms(10), poll: us(100), busyBit: 0x80 } as const;
 
+/** A read comes whole, so this is how far it may go on after the card has left. */
+const STRETCH = 0x10000;
+
+function read(core: Core, { card, source, buffer }: Job, mat: MediaAccessTable, access: MediaAccess): void {
+  for (let done = 0; done < buffer.length; done += STRETCH) {
+    if (done > 0) core.checkStillThere(card);
+    transferBytes(mat, 'read', source + done, access, buffer.subarray(done, done + STRETCH));
+  }
+}
+
 /** An EEPROM shows bit 7 inverted until it has stored a byte. ROM or a register may never agree, which is no error. */
 function writeAttribute(core: Core, job: Job, mat: MediaAccessTable, access: MediaAccess): void {
   job.buffer.forEach((byte, index) => {
@@ -42,7 +52,7 @@ export function serveByDefault(core: Core, job: Job, mat: MediaAccessTable): voi
     );
   }
   const access = { attribute: region.space === 'attribute', speed: region.speed };
-  if (command === 'read') transferBytes(mat, 'read', address, access, buffer);
+  if (command === 'read') read(core, job, mat, access);
   else if (access.attribute) writeAttribute(core, job, mat, access);
   else transferBytes(mat, 'write', address, access, buffer);
 }

@@ -159,11 +159,11 @@ export class MediaAccessRoutines implements MediaAccessTable {
     }
   }
 
-  /** The host address of the next cycle. */
-  private next(bytes: number, autoIncrement: boolean): number {
+  /** The host address of the next cycle, or of the first of several that move `bytes` in all. */
+  private next(width: number, autoIncrement: boolean, bytes = width): number {
     const { MATData, hostAddress } = this;
-    if (MATData.remaining < bytes || MATData.autoIncrement !== autoIncrement || hostAddress & (bytes - 1)) {
-      this.misuse(this.brokenRule(bytes, autoIncrement));
+    if (MATData.remaining < bytes || MATData.autoIncrement !== autoIncrement || hostAddress & (width - 1)) {
+      this.misuse(this.brokenRule(width, autoIncrement));
       return NOWHERE;
     }
     if (autoIncrement) {
@@ -174,12 +174,12 @@ export class MediaAccessRoutines implements MediaAccessTable {
     return hostAddress;
   }
 
-  private brokenRule(bytes: number, autoIncrement: boolean): string {
+  private brokenRule(width: number, autoIncrement: boolean): string {
     if (!this.access) return 'the card was accessed before CardSetAddress';
     if (this.MATData.autoIncrement !== autoIncrement) {
       return `a routine ${autoIncrement ? 'with' : 'without'} AI was used with auto-increment ${autoIncrement ? 'off' : 'on'}`;
     }
-    if (this.hostAddress & (bytes - 1))
+    if (this.hostAddress & (width - 1))
       return `a word was accessed at the odd address ${hex(this.MATData.address)}`;
     return 'more was transferred than CardSetAddress allowed';
   }
@@ -217,7 +217,13 @@ export class MediaAccessRoutines implements MediaAccessTable {
   }
 
   private readWords(buffer: Uint8Array, autoIncrement: boolean): void {
-    for (let index = 0, end = this.lengthOf(buffer); index < end && !this.failure; index += 2) {
+    const end = this.lengthOf(buffer);
+    if (autoIncrement && end > 0 && this.cycles.readWords) {
+      const at = this.next(2, autoIncrement, end);
+      if (at !== NOWHERE) this.cycles.readWords(at, buffer);
+      return;
+    }
+    for (let index = 0; index < end && !this.failure; index += 2) {
       const word = this.read16(autoIncrement);
       buffer[index] = word;
       buffer[index + 1] = word >> 8;

@@ -7,7 +7,7 @@ import { missingGeometry, mtdAddress, type Place, regionAt } from './areas.ts';
 import type { Job } from './mtd-call.ts';
 import { MtdRequests } from './requests.ts';
 
-/** No request is longer than this or than an erase block, whichever is more. */
+/** No request to a client MTD is longer than this or than an erase block, whichever is more. */
 const PIECE = 0x10000;
 
 export interface WriteOptions {
@@ -61,7 +61,8 @@ export class Transfer {
     bits: Job['bits'] = {},
   ): Job[] {
     const { region } = this;
-    const step = Math.max(PIECE, region.eraseBlockSize);
+    // Each request sets up a window, which would cost a plain read more than its cycles do.
+    const step = command === 'read' && !region.mtd ? data.length : Math.max(PIECE, region.eraseBlockSize);
     return Array.from({ length: Math.ceil(data.length / step) }, (_, index) => {
       const buffer = data.subarray(index * step, (index + 1) * step);
       return {

@@ -24,7 +24,9 @@ export const carefully = ({ socket, sensedVcc }: InsertedCard, space: Space): Ac
   wide: false,
 });
 
-export type MemoryCycles = Pick<Host, 'read8' | 'read16' | 'write8' | 'write16'>;
+/** Only a card that is in host memory can be read with a block move. */
+export type MemoryCycles = Pick<Host, 'read8' | 'read16' | 'write8' | 'write16'> &
+  Partial<Pick<Host, 'readWords'>>;
 
 export abstract class Aperture {
   abstract readonly base: number;

@@ -36,7 +36,7 @@ export class RemovedCards implements Part {
     this.stale.set(name, stale);
     return intercept(host, (method, access) => {
       const io = /^(in|out)\d/.test(method);
-      if (!io && !/^(read|write)\d/.test(method)) return access;
+      if (!io && !/^(read|write)/.test(method)) return access;
       return (address, value) => {
         if (stale.size > 0) this.check(stale, io, address as number);
         return access(address, value);

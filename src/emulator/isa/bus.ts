@@ -44,6 +44,7 @@ export class Bus {
   remap(): void {
     for (const key of this.targets.keys()) if (key >= 0 && key < PAGES) this.directPages[key] = undefined;
     this.targets.clear();
+    for (const device of this.devices) device.forget?.();
     this.last = undefined;
     this.onRemap();
   }
@@ -118,10 +119,13 @@ export class Bus {
   }
 
   private decode(space: HostSpace, address: number): Target | PciTarget {
-    const claims = this.devices.flatMap((device) => device.decode(space, address));
-    const onPci = claims.find((target) => target.transact);
-    if (onPci) return onPci;
-    const targets = claims.filter((target): target is Target => !target.transact);
+    const targets: Target[] = [];
+    for (const device of this.devices) {
+      for (const target of device.decode(space, address)) {
+        if (target.transact) return target;
+        targets.push(target);
+      }
+    }
     const [first, ...others] = targets.filter((target) => target.drivesBus);
     if (!first) return targets[0] ?? this.open[space];
     return others.length > 0 ? new Collision(first, others, this.faults) : first;

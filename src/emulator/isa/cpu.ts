@@ -103,6 +103,19 @@ export class Cpu implements Host {
     this.access('memory', address, 4, true, value >>> 0);
   }
 
+  readWords(address: number, buffer: Uint8Array): void {
+    checkBelow('host address', address, 2 ** 32);
+    if (!(buffer instanceof Uint8Array) || buffer.length & 1)
+      throw new TypeError('readWords takes a Uint8Array with an even number of bytes.');
+    for (let done = 0; done < buffer.length; ) {
+      // One plain read decodes the page, meets an event that is due and takes its interrupt.
+      const word = this.read16((address + done) >>> 0);
+      buffer[done++] = word;
+      buffer[done++] = word >> 8;
+      done += this.readUndisturbed(address + done, buffer, done);
+    }
+  }
+
   wait(ns: number, until?: () => boolean): boolean {
     return this.scheduler.wait(ns, until);
   }
@@ -137,6 +150,22 @@ export class Cpu implements Host {
     this.pageWords = page.words;
     this.pageReadNs = page.read.ns;
     return this.read16(address);
+  }
+
+  /** Reads on into `buffer` from `at`, until it, the direct page or the time before the next event ends. Returns the bytes read. */
+  private readUndisturbed(address: number, buffer: Uint8Array, at: number): number {
+    const { clock } = this;
+    const page = this.directPage(address);
+    if (!page) return 0;
+    const offset = address & (PAGE_SIZE - 1);
+    const inTime = Math.ceil((clock.nextAt - clock.now) / page.read.ns) - 1;
+    const count = Math.min(inTime, (buffer.length - at) / 2);
+    if (count <= 0) return 0;
+    const words = page.words.subarray(offset / 2, offset / 2 + count);
+    buffer.set(new Uint8Array(words.buffer, words.byteOffset, words.byteLength), at);
+    this.log?.addWords(page.read, clock.now, address, page.cardAddress + offset, words, clock.trace.cause);
+    clock.now += words.length * page.read.ns;
+    return words.byteLength;
   }
 
   private access(space: HostSpace, address: number, size: Size, write: boolean, value: number): number {

@@ -47,6 +47,8 @@ export interface PciTarget {
 export interface BusDevice {
   /** The answer is kept until the bus is told to `remap`. */
   decode(space: HostSpace, address: number): (Target | PciTarget)[];
+  /** Called at each `remap`, for a device that keeps targets of its own. */
+  forget?(): void;
 }
 
 /** An 8-bit target with the default timing. As it stands, it is the open bus. */

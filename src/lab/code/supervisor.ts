@@ -131,7 +131,8 @@ export class Supervisor {
     if (/^(read|write)\d/.test(name)) return method;
     const runsLater = ['onInterrupt', 'createTimer', 'defer'].includes(name);
     return (...args) => {
-      this.meter.charge(COST.host);
+      const block = args[1] instanceof Uint8Array ? args[1].length / 2 : 0;
+      this.meter.charge(COST.host + block);
       if (!runsLater) return method(...args);
       const routine = args.pop();
       if (typeof routine !== 'function') throw new TypeError(`host.${name} needs a function to call`);

@@ -45,8 +45,9 @@ export class IndexPorts implements BusDevice {
   }
 
   decode(space: HostSpace, address: number): Target[] {
+    if (space !== 'io') return [];
     return this.pairs
-      .filter(({ base, sockets }) => space === 'io' && sockets.length > 0 && base === (address & ~1))
+      .filter(({ base, sockets }) => sockets.length > 0 && base === (address & ~1))
       .map(({ ports }) => ports);
   }
 }

@@ -75,7 +75,7 @@ class Window implements Target {
     const reaches = this.drivesBus && !(write && settings.writeProtect);
     const { speedNs = 0, waitNs = 0 } = reaches ? timing : {};
     const socket = reaches ? this.socket.index : null;
-    const shape = isaCycle({ ...settings, wide, socket, write, lanes, speedNs, waitNs });
+    const shape = isaCycle({ socket, write, lanes, speedNs, waitNs, ...settings, wide });
     this.shapes[slot] = { shape, timing };
     return shape;
   }
@@ -97,6 +97,9 @@ class Window implements Target {
 }
 
 export class ExcaWindows implements BusDevice {
+  /** The memory windows that have been decoded. Each serves all its pages, so its cycles are shaped once. */
+  private decoded: (Window | undefined)[] = [];
+
   constructor(
     private readonly socket: Socket,
     private readonly file: RegisterFile,
@@ -106,13 +109,21 @@ export class ExcaWindows implements BusDevice {
   decode(space: HostSpace, address: number): Target[] {
     if (this.socket.interface === 'cardbus') return [];
     if (space === 'memory') {
-      return MEMORY_WINDOWS.filter((n) => this.holdsPage(n, address >>> PAGE_BITS)).map((n) =>
-        this.memoryWindow(n),
-      );
+      const windows: Window[] = [];
+      for (const n of MEMORY_WINDOWS) {
+        if (!this.holdsPage(n, address >>> PAGE_BITS)) continue;
+        this.decoded[n] ??= this.memoryWindow(n);
+        windows.push(this.decoded[n]);
+      }
+      return windows;
     }
     // The card sees one cycle however many of its windows hold the port.
     const window = IO_WINDOWS.find((n) => this.holdsPort(n, address));
     return window === undefined ? [] : [this.ioWindow(window)];
+  }
+
+  forget(): void {
+    this.decoded = [];
   }
 
   private holdsPage(window: number, page: number): boolean {
