@@ -50,9 +50,8 @@ describeBrowser('the debugger', ({ open: openPage }) => {
   it('goes from a callback through its calls and cycles to the edges, and measures them', async () => {
     const { page, errors, sees, button, label, item, heading, barriers } = await open('Modem');
     const chart = page.getByRole('listbox', { name: 'Sequence' });
-    await sees(chart, 'other clients hear of it and pass');
+    await sees(chart, 'clients hear CARD_INSERTION and pass');
     expect(await page.locator('.lane').allTextContents()).not.toContain('ata');
-    await button('Step back').click();
     await sees(heading, 'Note');
     await button('Step back').click();
     await sees(heading, 'CARD_INSERTION');

@@ -133,11 +133,12 @@ export class Playback {
     this.select(this.neighbour(matches, direction) ?? matches.at(direction > 0 ? 0 : -1) ?? 0);
   }
 
-  /** Closing detail moves the cursor back to a record that still shows. */
+  /** A cursor at now stays at now. Elsewhere, closing detail moves it back to a record that still shows. */
   setDetail(detail: Detail): void {
     batch(() => {
+      const live = this.live.value;
       this.detail.value = detail;
-      const id = this.rows[Math.max(0, this.row.value)];
+      const id = this.rows.at(live ? -1 : Math.max(0, this.row.value));
       if (id !== undefined && id !== this.cursor.value) this.moveTo(id);
     });
   }

@@ -2,7 +2,7 @@ import { signal } from '@preact/signals';
 import type { News } from '../../lab/views.ts';
 import { CycleLog } from '../../trace/cycle-log.ts';
 import { DETAILS, type Detail, type Json, type TraceRecord } from '../../trace/record.ts';
-import { foldedRecord, foldsOf, onlyAsks } from './story.ts';
+import { abridge, OTHERS, onlyAsks } from './story.ts';
 
 /** Idle time of at least this length is folded, and labelled. */
 export const GAP_NS = 1_000_000;
@@ -108,7 +108,7 @@ export class Timeline {
     return this.current.cast;
   }
 
-  /** What stands for the fold that ends in a record, if one does. */
+  /** What stands for the fold that begins with a record, if one does. */
   fold(id: number): TraceRecord | undefined {
     return this.current.folds.get(id);
   }
@@ -203,18 +203,10 @@ export class Timeline {
   private extend(records: readonly TraceRecord[]): void {
     for (const record of records) this.add(record);
     const story = records.filter(({ detail }) => detail === 'story');
-    const hidden = new Set<TraceRecord>();
-    for (const fold of foldsOf(story, (callback) => this.passes(callback))) {
-      for (const record of fold) {
-        if (record === fold.at(-1)) this.folds.set(record.id, foldedRecord(record, fold));
-        else hidden.add(record);
-      }
-    }
-    for (const record of story) {
-      if (hidden.has(record)) continue;
-      this.storyIds.push(record.id);
-      const { client } = this.folds.get(record.id) ?? record;
-      if (client !== undefined) this.cast.add(client);
+    for (const row of abridge(story, (callback) => this.passes(callback))) {
+      this.storyIds.push(row.id);
+      if (row.client === OTHERS) this.folds.set(row.id, row);
+      if (row.client !== undefined) this.cast.add(row.client);
     }
   }
 

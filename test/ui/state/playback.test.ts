@@ -45,6 +45,15 @@ describe('playback', () => {
     expect(playback.cursor.value).toBe(2);
   });
 
+  it('stays at now when more detail is opened', () => {
+    const { playback, add, send } = story();
+    add({ detail: 'calls' });
+    send();
+    playback.seek(Infinity);
+    playback.setDetail('calls');
+    expect(playback.live.value).toBe(true);
+  });
+
   it('replays the last input when played at the end', () => {
     const { playback } = story();
     playback.select(5);

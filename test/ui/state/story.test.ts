@@ -23,13 +23,30 @@ describe('the Story', () => {
       d: ['note'],
       e: ['ValidateCIS'],
     });
-    expect(rows.map(({ client }) => client)).toEqual(['b', 'd', 'other clients']);
-    expect(rows[2]).toMatchObject({
-      text: '3 other clients hear of it and pass.',
+    expect(rows.map(({ client }) => client)).toEqual(['other clients', 'b', 'd']);
+    expect(rows[0]).toMatchObject({
+      text: '3 clients hear CARD_INSERTION and pass.',
       fields: [{ value: 'a, c, e' }],
     });
-    expect([...recording.timeline.storyClients]).toEqual(['b', 'd', 'other clients']);
+    expect([...recording.timeline.storyClients]).toEqual(['other clients', 'b', 'd']);
     expect(recording.timeline.rows('story')).toHaveLength(7);
+  });
+
+  it('ends on the client that acts, even when it hears first', () => {
+    const rows = tell(recorder(), { a: ['RequestIO'], b: [], c: [] });
+    expect(rows.map(({ client }) => client)).toEqual(['a']);
+  });
+
+  it('gives one row to an erase that goes as the last did, and all to one that does not', () => {
+    const { add, send, timeline } = recorder();
+    for (const outcome of ['done', 'done', 'done', 'failed', 'done']) {
+      add({ layer: 'card', name: 'Erase begins' });
+      add({ layer: 'card', name: outcome });
+    }
+    send();
+    expect(timeline.story.map((id) => timeline.get(id).name.replace('Erase ', '')).join(' ')).toBe(
+      'begins done begins begins begins failed begins done',
+    );
   });
 
   it('keeps one callback when every client passes, and makes no fold of one', () => {
