@@ -100,6 +100,20 @@ describeBrowser('the course', ({ open }) => {
     expect(errors).toEqual([]);
   });
 
+  it('passes a read of host memory made with the form as it first stands', async () => {
+    const { errors, begin, check, tab, field, press, page } = await learner();
+    await begin('Windows and wait states');
+    await tab('Call');
+    await page.getByLabel('Write each value to the next port').check();
+    await field('Values').fill('13h 80h');
+    await press('Write');
+    for (const name of ['Host memory', '16 bits']) await page.getByRole('radio', { name }).check();
+    await press('Read');
+    await field('Your answer').fill('600');
+    await check('Done.');
+    expect(errors).toEqual([]);
+  });
+
   it('names only tabs that the lab has', async () => {
     const { page } = await learner();
     const labels = await page.getByRole('tab').allTextContents();

@@ -29,7 +29,7 @@ const HELP: Readonly<Record<Space, string>> = {
 
 const forms = {
   port: signal<Access>({ at: '3E0h', width: 8, count: '1', values: '' }),
-  address: signal<Access>({ at: 'D0000h', width: 8, count: '16', values: '' }),
+  address: signal<Access>({ at: 'D0000h', width: 8, count: '1', values: '' }),
 };
 
 /** The input checks every value, and its refusal names the field. */

@@ -1,7 +1,7 @@
 import { signal } from '@preact/signals';
 import type { JSX } from 'preact';
 import { Empty, Segmented } from '../components/controls.tsx';
-import { scenario } from '../state/machine.ts';
+import { opened, scenario } from '../state/machine.ts';
 import { BusAccess, type Space } from './bus.tsx';
 import { NewMachine } from './new-machine.tsx';
 import { ServiceCall } from './services.tsx';
@@ -15,12 +15,14 @@ const TARGETS: readonly { value: Target; label: string }[] = [
   { value: 'address', label: 'Host memory' },
 ];
 
-const picked = signal<Target | undefined>(undefined);
+/** A choice lasts as long as its machine. */
+const picked = signal<{ session: object; target: Target } | undefined>(undefined);
 
 /** Calls and bus cycles by hand. Each is a scenario input, so it is recorded like any other. */
 export function CallPanel(): JSX.Element {
   const software = scenario.value.machine?.software !== false;
-  const target = picked.value ?? (software ? 'services' : 'port');
+  const target =
+    picked.value?.session === opened.value ? picked.value.target : software ? 'services' : 'port';
   return (
     <div class="call roomy">
       <Segmented
@@ -28,7 +30,7 @@ export function CallPanel(): JSX.Element {
         options={TARGETS}
         value={target}
         onChange={(value) => {
-          picked.value = value;
+          picked.value = { session: opened.value, target: value };
         }}
       />
       {target !== 'services' && <BusAccess space={target} />}

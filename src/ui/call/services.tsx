@@ -137,6 +137,9 @@ function Result({ outcome }: { outcome: Outcome }): JSX.Element | null {
   if (!record) return null;
   const returned = record.fields?.filter(({ direction }) => direction === 'out') ?? [];
   const buffer = timeline.get(id - 1)?.fields?.filter(({ name }) => result.ok && name === 'buffer') ?? [];
+  // Bytes are what such a call is made for, so they come first.
+  const isData = ({ name }: { name: string }): number => Number(service.packet[name]?.shape.kind === 'bytes');
+  returned.sort((a, b) => isData(b) - isData(a));
   const followers = result.ok ? followersOf(service) : [];
   return (
     <>

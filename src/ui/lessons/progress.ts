@@ -4,7 +4,7 @@ import type { Lesson } from '../../lab/lessons/lesson.ts';
 import { attempt } from '../files/commands.ts';
 import { Kept } from '../state/kept.ts';
 import { openScenario } from '../state/machine.ts';
-import { inspectorTab, traceTab } from '../state/store.ts';
+import { inspectorTab, playback, traceTab } from '../state/store.ts';
 import { LESSON_MARK } from './course.ts';
 
 const schema = z.object({ id: z.string(), step: z.int().min(0), passed: z.boolean() });
@@ -30,6 +30,7 @@ export function advance({ id }: Lesson, change: Partial<Progress>): void {
 export function begin(lesson: Lesson): Promise<void> {
   return attempt('start the lesson', async () => {
     advance(lesson, { step: 0 });
+    playback.setDetail('story');
     await openScenario({ ...lesson.scenario, title: LESSON_MARK + lesson.title }, { trusted: true });
     inspectorTab.value = '';
     traceTab.value = '';

@@ -85,6 +85,13 @@ it.each([
   expect(grade(lesson, session, lesson.solution.answer).missing).toBeUndefined();
 });
 
+it('does not blame the mended driver for what the faulty one does as it is unloaded', () => {
+  const lesson = named('find-the-bug');
+  const { inputs } = lesson.solution;
+  const session = played(lesson, { inputs: [...inputs, { do: 'eject' }] }, lesson.solution);
+  expect(grade(lesson, session).missing).toBeUndefined();
+});
+
 it('gives a driver that fails as its complaint says', () => {
   const lesson = named('find-the-bug');
   const { trace } = played(lesson, { inputs: lesson.solution.inputs }).hardware;
