@@ -34,6 +34,17 @@ describe('a CIS as a tree', () => {
     expect(everyNode(nodes).filter(({ edit }) => edit)).toEqual([]);
   });
 
+  it('shows the CIS of each function of a CardBus card, and offers edits in the first', () => {
+    const { runs, nodes } = examineCis(stockCard('cardbus'));
+    expect(runs.map(({ title }) => title)).toEqual(['Function 0', 'Function 1']);
+    expect(nodes.map(({ children }) => everyNode(children).some(({ edit }) => edit))).toEqual([true, false]);
+  });
+
+  it('names each configuration by its index', () => {
+    const entries = examineCis(stockCard('modem')).nodes.filter(({ label }) => label === 'CFTABLE_ENTRY');
+    expect(entries.slice(0, 2).map(({ text }) => text)).toEqual(['index 20h', 'index 21h']);
+  });
+
   it('leaves the socket alone when the card cannot have the edited CIS', () => {
     const session = new Session({ software: false });
     session.apply({ do: 'insert', card: 'modem' });

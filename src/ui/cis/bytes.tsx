@@ -65,7 +65,7 @@ export function Bytes({ view, columns, chosen, pointed, onChoose, onPoint }: Pro
     const at = runs.findLastIndex(({ heading }) => heading <= index);
     const run = runs[at];
     if (!run) return undefined;
-    if (index === run.heading) return <span class="eyebrow">{run.space}</span>;
+    if (index === run.heading) return <span class="eyebrow">{run.title ?? run.space}</span>;
     const start = (index - run.heading - 1) * columns;
     const offset = run.offset + start;
     return (

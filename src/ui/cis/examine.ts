@@ -2,21 +2,31 @@
 import type { CisSource, Defect, RawTuple } from '../../cis/chain.ts';
 import { checkCis } from '../../cis/check.ts';
 import { CISTPL, hasLinkByte, tupleName } from '../../cis/codes.ts';
-import { type DecodedChain, decodeChains, type FieldNode, type FieldPath } from '../../cis/decode.ts';
+import {
+  type DecodedChain,
+  type DecodedTuple,
+  decodeChains,
+  type FieldNode,
+  type FieldPath,
+} from '../../cis/decode.ts';
 import { toAttributeSpace } from '../../cis/dump.ts';
 import { tupleBytes } from '../../cis/fields.ts';
 import { toPackCis } from '../../cis/forms/pack-cis-writer.ts';
 import { counted, hexBytes } from '../../cis/text.ts';
 import { tupleSize, walkCis } from '../../cis/walk.ts';
 import { exportCard } from '../../lab/cards/card-file.ts';
+import { readCis, type WrittenCis } from '../../lab/cards/cis-field.ts';
 import { LIMITS } from '../../lab/files/limits.ts';
 import type { Session } from '../../lab/session.ts';
+import { hex } from '../../trace/format.ts';
 
 type Card = ReturnType<Session['card']>;
 
 /** Bytes that lie together. The first run is attribute memory; each chain found elsewhere has its own. */
 export interface Run {
   readonly space: string;
+  /** A heading to show in place of the space's name. */
+  readonly title?: string;
   readonly offset: number;
   readonly bytes: Uint8Array;
 }
@@ -81,7 +91,7 @@ const isLayout = ({ minor, value }: FieldNode): boolean => minor === true && val
 
 function fieldNode(node: FieldNode, key: string, raw: RawTuple, run: number): CisNode {
   const { label, text, path, value, minor } = node;
-  const edit = value !== undefined && isDirect(raw) ? { offset: raw.offset, path, value } : undefined;
+  const edit = value !== undefined && run === 0 ? { offset: raw.offset, path, value } : undefined;
   const [start, end] = [raw.offset + node.start, raw.offset + node.end];
   const children = fieldNodes(node.children, key, raw, run);
   return { key, role: 'field', label, text, minor, run, start, end, edit, children };
@@ -104,10 +114,17 @@ function fieldNodes(fields: readonly FieldNode[], parent: string, raw: RawTuple,
   });
 }
 
+/** A card may have dozens of entries, which only their indexes tell apart. */
+function titleOf(tuple: DecodedTuple): string {
+  const isEntry = tuple.kind === 'CFTABLE_ENTRY' || tuple.kind === 'CFTABLE_ENTRY_CB';
+  return isEntry && tuple.fields.index !== undefined ? `index ${hex(tuple.fields.index)}` : tuple.title;
+}
+
 /** A row of NULLs becomes one node. */
 function tupleNodes({ tuples }: DecodedChain, chainKey: string, run: number): CisNode[] {
   const nodes: CisNode[] = [];
-  for (const [index, { raw, title, tree }] of tuples.entries()) {
+  for (const [index, tuple] of tuples.entries()) {
+    const { raw, tree } = tuple;
     const padding = raw.code === CISTPL.NULL;
     const joined = padding && tuples[index - 1]?.raw.code === CISTPL.NULL ? nodes.pop() : undefined;
     const [key, start, end] = [`${chainKey}.${nodes.length}`, joined?.start ?? raw.offset, endOf(raw)];
@@ -119,15 +136,36 @@ function tupleNodes({ tuples }: DecodedChain, chainKey: string, run: number): Ci
       start,
       end,
       label: tupleName(raw.code).replace('CISTPL_', ''),
-      text: hasLinkByte(raw.code) ? title : plain,
+      text: hasLinkByte(raw.code) ? titleOf(tuple) : plain,
       children: fieldNodes(tree, key, raw, run),
     });
   }
   return nodes;
 }
 
+/** A CardBus card has no attribute memory. Each function has a CIS of its own, and the first can be edited. */
+function examineCardBus(card: Card, first: Uint8Array): CisView {
+  const others = (exportCard(card).otherFunctions ?? []) as WrittenCis[];
+  const runOf = (bytes: Uint8Array, index: number): Run => ({
+    space: index === 0 ? 'attribute' : 'function',
+    title: `Function ${index}`,
+    offset: 0,
+    bytes,
+  });
+  const rest = others.map((cis, index) => runOf(readCis(cis), index + 1));
+  const runs: [Run, ...Run[]] = [runOf(first, 0), ...rest];
+  const nodes = runs.map(({ title: label = '', bytes }, run): CisNode => {
+    const [chain] = decodeChains(walkCis(sourceOf(card, bytes, 0)));
+    const children = chain ? tupleNodes(chain, String(run), run) : [];
+    return { key: String(run), role: 'chain', label, text: '', run, start: 0, end: bytes.length, children };
+  });
+  const source = sourceOf(card, first, 0);
+  return { runs, nodes, defects: checkCis(walkCis(source), source) };
+}
+
 export function examineCis(card: Card, draft?: Uint8Array): CisView {
   const { bytes, source } = cisOf(card, draft);
+  if (card.kind === 'cardbus') return examineCardBus(card, bytes);
   const walk = walkCis(source);
   const runs: [Run, ...Run[]] = [{ space: 'attribute', offset: 0, bytes }];
   const chains = decodeChains(walk).flatMap((chain, index): CisNode[] => {

@@ -35,9 +35,11 @@ export function SaveAs({ card, draft }: { card: SessionCard; draft: Uint8Array |
           onClose={() => setOpen(false)}
         >
           <div class="choices three">
-            {FORMS.map(([form, title, hint, ending]) => (
-              <Choice key={form} title={title} hint={hint} onClick={() => save(form, ending)} />
-            ))}
+            {FORMS.filter(([form]) => form !== 'attribute' || card.kind !== 'cardbus').map(
+              ([form, title, hint, ending]) => (
+                <Choice key={form} title={title} hint={hint} onClick={() => save(form, ending)} />
+              ),
+            )}
           </div>
         </Dialog>
       )}
