@@ -119,6 +119,7 @@ describeBrowser('resources and clients', ({ open: openPage }) => {
     await kind.selectOption('No power');
     await press('Suspend');
     await sees(socket(0), 'Vcc: off');
+    await sees(socket(0), 'Card Services is asleep');
     expect(await page.getByRole('switch', { name: 'The ata driver' }).isDisabled()).toBe(true);
     await tab('Devices');
     await sees(region('Inspector'), 'The machine is asleep');

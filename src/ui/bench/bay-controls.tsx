@@ -3,6 +3,7 @@ import { signal } from '@preact/signals';
 import type { JSX } from 'preact';
 import { BATTERY_LEVELS, type CardState } from '../../trace/state.ts';
 import { describeMechanism, MechanismButtons, mechanismLamps } from '../adapters/mechanism.tsx';
+import { asleep } from '../clients/sleep.tsx';
 import { followDrag } from '../components/drag.ts';
 import { Icon } from '../components/icon.tsx';
 import type { Rect } from '../draw/painter.ts';
@@ -110,7 +111,7 @@ export function BayControls({ socket, bay }: Props): JSX.Element {
   const pins = stateAt(`socket.${socket}.pins`);
   const view = stateAt(`cs.socket.${socket}`);
   const mechanical = mechanism && describeMechanism(mechanism);
-  const said = view && describeSocket(view);
+  const said = view && describeSocket(view, asleep.value);
   return (
     <section
       class={mechanism?.docked === false ? 'bay undocked' : 'bay'}

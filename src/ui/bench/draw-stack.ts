@@ -7,6 +7,8 @@ import { type BayLayout, type BenchLayout, TOOLS } from './layout.ts';
 
 /** The room for a bar's name. */
 const NAME_WIDTH = 124;
+/** The room for "+9 more". */
+const MORE_WIDTH = 56;
 
 /** The selected record, and the layer that it comes from. */
 export interface Signal {
@@ -23,12 +25,14 @@ function roomIn(layer: Layer, { width }: Rect): number {
   return width - NAME_WIDTH - (layer === 'adapter' ? TOOLS.adapter : 0);
 }
 
+/** The names make way for the signal's tag. */
 function drawClients(
   painter: Painter,
   colors: Palette,
   bar: Rect,
   clients: readonly string[],
   caller: string | undefined,
+  tag: Rect | undefined,
 ): void {
   const font = { size: 11, weight: '500', color: colors.client, maxWidth: 160 } as const;
   const y = middleOf(bar);
@@ -36,8 +40,12 @@ function drawClients(
   for (const [index, name] of clients.entries()) {
     const width = Math.min(painter.measure(name, font), font.maxWidth) + 14;
     const left = clients.length - index;
-    if (x + width > bar.x + bar.width - (left > 1 ? 56 : 4)) {
-      painter.text(`+${left} more`, x + 2, y, { ...font, color: colors.muted });
+    const end = bar.x + bar.width - (left > 1 ? MORE_WIDTH : 4);
+    // A tag at the far end leaves no room after it, so the count of the rest must come before.
+    const last = tag && tag.x + tag.width + 4 + MORE_WIDTH > bar.x + bar.width;
+    if (tag && !last && x < tag.x + tag.width && x + width > tag.x - 4) x = tag.x + tag.width + 4;
+    if (x + width > (last ? tag.x - MORE_WIDTH : end)) {
+      if (index > 0) painter.text(`+${left} more`, x + 2, y, { ...font, color: colors.muted });
       return;
     }
     const [fill, color] = name === caller ? [colors.client, colors.panel] : [colors.panel, colors.client];
@@ -50,11 +58,12 @@ function drawClients(
 export function drawStack(
   painter: Painter,
   colors: Palette,
-  { bars }: BenchLayout,
+  layout: BenchLayout,
   clients: readonly string[],
   signal: Signal | undefined,
   wired: readonly BayLayout[],
 ): void {
+  const { bars } = layout;
   for (const { wireX, frame } of wired) {
     painter.line([wireX, frame.y, wireX, (bars[0]?.rect.y ?? 0) + 4], colors['line-strong'], 2);
   }
@@ -71,24 +80,32 @@ export function drawStack(
     );
     const name = layer === 'client' ? 'Clients' : LAYER_NAMES[layer];
     painter.text(name, rect.x + 10, middleOf(rect), { size: 12.5, weight: '600', color });
-    if (lit || crossed) continue;
     const font = { size: 11.5, color: colors.muted, maxWidth: roomIn(layer, rect) - 6 };
-    if (layer === 'client' && clients.length > 0)
-      drawClients(painter, colors, rect, clients, signal?.record.client);
-    else painter.text(job, rect.x + NAME_WIDTH, middleOf(rect), font);
+    if (layer === 'client' && clients.length > 0) {
+      const tag = lit ? tagOf(painter, colors, layout, signal) : undefined;
+      drawClients(painter, colors, rect, clients, signal?.record.client, tag?.rect);
+    } else if (!lit && !crossed) painter.text(job, rect.x + NAME_WIDTH, middleOf(rect), font);
   }
 }
 
-/** `progress` runs from 0, at the layer that the record comes from, to 1 at its own. */
-export function drawSignal(
+/** A signal's label, where it comes to rest. */
+interface Tag {
+  readonly rect: Rect;
+  readonly words: string;
+  readonly font: Parameters<Painter['text']>[3];
+  readonly wireX: number;
+  /** The height from which it travels. Left out if it stays in its layer. */
+  readonly start?: number;
+}
+
+function tagOf(
   painter: Painter,
   colors: Palette,
   { bars, bays }: BenchLayout,
   { record, from }: Signal,
-  progress: number,
-): void {
+): Tag | undefined {
   const bay = bays.find(({ socket }) => socket === (record.socket ?? socket));
-  if (!bay) return;
+  if (!bay) return undefined;
   const barOf = (layer: Layer): Rect | undefined => bars.find((bar) => bar.layer === layer)?.rect;
   const { frame, wireX } = bay;
   const inBay = {
@@ -105,19 +122,34 @@ export function drawSignal(
   const source = barOf(from) ?? frame;
   const start = source.y > end ? source.y : source.y + source.height;
   const travels = barOf(from) !== target;
-  const y = travels ? start + (end - start) * progress : end;
-  const color = colors[troubleOf(record) ?? record.layer];
-
-  if (travels) {
-    painter.line([wireX, start, wireX, y], color, 9, 0.16);
-    painter.line([wireX, start, wireX, y], color, 2.5);
-    painter.dot(wireX, start, 4, colors[from]);
-  }
   const arrow = travels ? `${end < start ? '↑' : '↓'} ` : '';
-  const words = `${arrow}${record.layer === 'client' ? `${actorOf(record)}: ` : ''}${labelOf(record)}`;
+  const words = `${record.kind === 'skip' ? 'Skipped · ' : arrow}${record.layer === 'client' ? `${actorOf(record)}: ` : ''}${labelOf(record)}`;
   const font = { size: 11.5, weight: '700', color: colors.panel, maxWidth: room.width - 18 } as const;
   const width = Math.min(painter.measure(words, font), font.maxWidth) + 18;
   const x = Math.max(room.x, Math.min(wireX - width / 2, room.x + room.width - width));
-  painter.box({ x, y: y - 9.5, width, height: 19 }, 9.5, color);
-  painter.text(words, x + 9, y, font);
+  const rect = { x, y: end - 9.5, width, height: 19 };
+  return { rect, words, font, wireX, start: travels ? start : undefined };
+}
+
+/** `progress` runs from 0, at the layer that the record comes from, to 1 at its own. */
+export function drawSignal(
+  painter: Painter,
+  colors: Palette,
+  layout: BenchLayout,
+  signal: Signal,
+  progress: number,
+): void {
+  const tag = tagOf(painter, colors, layout, signal);
+  if (!tag) return;
+  const { rect, words, font, wireX, start } = tag;
+  const end = middleOf(rect);
+  const y = start === undefined ? end : start + (end - start) * progress;
+  const color = colors[troubleOf(signal.record) ?? signal.record.layer];
+  if (start !== undefined) {
+    painter.line([wireX, start, wireX, y], color, 9, 0.16);
+    painter.line([wireX, start, wireX, y], color, 2.5);
+    painter.dot(wireX, start, 4, colors[signal.from]);
+  }
+  painter.box({ ...rect, y: y - rect.height / 2 }, rect.height / 2, color);
+  painter.text(words, rect.x + 9, y, font);
 }

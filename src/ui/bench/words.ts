@@ -64,7 +64,9 @@ const PHASES: Readonly<Record<SocketPhase, (card: string) => string>> = {
 };
 
 /** Completes a sentence that begins "Card Services". */
-export function describeSocket({ phase, name, problem, configuredBy, exclusive }: SocketSnapshot): string {
+export function describeSocket(view: SocketSnapshot, asleep: boolean): string {
+  const { phase, name, problem, configuredBy, exclusive } = view;
+  if (asleep && phase === 'empty') return 'is asleep, and will look when it wakes.';
   const owners = [...new Set(configuredBy.filter((client) => client !== null))].join(' and ');
   return [
     PHASES[phase](name ? `“${name}”` : 'the card'),

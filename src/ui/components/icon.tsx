@@ -12,6 +12,7 @@ const ICONS = {
   lock: 'M4 7.5h8v6H4zM5.5 7.5V5a2.5 2.5 0 0 1 5 0v2.5',
   unlock: 'M4 7.5h8v6H4zM5.5 7.5V5a2.5 2.5 0 0 1 4.8-1',
   pull: 'M10 8H2.5M5.5 5l-3 3 3 3M13 3.5v9',
+  branch: 'M4.5 2.5v11M4.5 5c0 3.5 2 4.5 5 4.5h4M11 7l2.5 2.5L11 12',
   close: 'm4 4 8 8M12 4l-8 8',
   file: 'M8 10V2.5M5 5.5l3-3 3 3M2.5 10v3.5h11V10',
   paste: 'M5.5 3.5h-2v10h9v-10h-2M5.5 2.5h5v2.5h-5z',

@@ -12,7 +12,7 @@ const lastAtSocket = latest(({ socket }) => socket !== undefined);
 
 const FASTEST = Math.max(...SPEEDS);
 
-/** Each block is several records of the story, which soon grows dull. */
+/** Each block takes its turn in the story, which soon grows dull. */
 function Hurry(): JSX.Element {
   const slow = playback.speed.value < FASTEST;
   function hurry(): void {
@@ -61,7 +61,7 @@ export function JobProgress({ socket }: { socket: number }): JSX.Element | null 
         share={done / total}
         words={`${formatSize(done)} of ${formatSize(total)}`}
       />
-      <Refusal reason={reason} />
+      <Refusal reason={reason === 'ERASE_FAILED' ? `${reason}: the card could not erase a block` : reason} />
       {status === 'running' && playback.live.value && (
         <div class="form-row">
           <span class="muted">The clock has paused.</span>

@@ -11,7 +11,9 @@ function logRow(record: TraceRecord): JSX.Element {
         <ActorChip record={record} />
       </span>
       <span class="log-name clip">{record.name}</span>
-      <span class="log-text clip">{record.text}</span>
+      <span class="log-text clip" title={record.text}>
+        {record.text}
+      </span>
       {trouble && <span class={`chip ${trouble}`}>{record.status ?? 'Fault'}</span>}
     </>
   );

@@ -80,7 +80,8 @@ function drawLabel(painter: Painter, colors: Palette, mark: Mark, left: number, 
   const folded = record.client === OTHERS;
   const speaks = record.kind === 'log' || folded;
   const brief = folded ? record.text : labelOf(record);
-  const name = trouble && record.status ? `${record.name}: ${record.status}` : brief;
+  const name =
+    trouble && record.status && record.status !== record.name ? `${record.name}: ${record.status}` : brief;
   const color = colors[trouble ?? (folded ? 'muted' : speaks ? 'client' : 'text')];
   const label = {
     size: 12.5,

@@ -3,6 +3,7 @@ import { plural } from '../../trace/format.ts';
 import { DETAILS, type Detail } from '../../trace/record.ts';
 import { IconButton, Segmented } from '../components/controls.tsx';
 import { Dialog } from '../components/dialog.tsx';
+import { Icon } from '../components/icon.tsx';
 import { lazy, Tabs } from '../components/tabs.tsx';
 import { TRACE_TABS } from '../panels.ts';
 import { SHORTCUTS, sheetOpen } from '../shell/shortcuts.ts';
@@ -60,11 +61,12 @@ export function TracePanel({ children }: { children: ComponentChildren }): JSX.E
         {!playback.live.value && !playback.playing && (
           <button
             type="button"
-            class="button small"
-            title="Go back to this moment, and do something else from there"
+            class="button small continue"
+            title="Continue from here: go back to this moment, and do something else"
             onClick={continueFromHere}
           >
-            Continue from here
+            <Icon name="branch" />
+            <span>Continue from here</span>
           </button>
         )}
         <StridePicker />

@@ -48,10 +48,13 @@ export class Viewer {
     this.markers.value = [from, to];
     const suits = view && (!selected || selected.shape.ns / view.scale >= 3 * LEGIBLE);
     if (suits && axis.shows(from) && axis.xOf(from) < width * 0.75) return;
-    const near = cycles.get(cycles.indexAt(from));
+    const index = cycles.indexAt(from);
+    const near = cycles.get(index) ?? cycles.get(index - 1);
+    // After the last cycle there is nothing to see, so the view shows what led up to the cursor.
+    const last = near && !cycles.get(index + 1);
     const natural = near && near.start <= to ? (near.shape.ns * (selected ? 5 : 8)) / width : USUAL_SCALE;
     this.moved.clear();
-    const x = width * (selected ? 0.3 : 0.12);
+    const x = width * (selected ? 0.3 : last ? 0.86 : 0.12);
     this.view.value = viewWith(this.timeline, from, x, suits ? view.scale : natural);
   }
 
