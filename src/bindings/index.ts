@@ -1,12 +1,13 @@
 /** The six x86 bindings (9.7). Each gives an operating system what it must offer to clients. */
 import { CS_LEVEL } from '../cardservices/client/registration.ts';
+import { hex } from '../cardservices/client-api.ts';
 import { readUint, writeUint } from '../cardservices/packet/field.ts';
 import type { SocketServicesEntry } from '../socketservices/dispatch.ts';
 import { Status } from '../socketservices/status.ts';
 import { DI_SI, ES_BX, type Guest, getPointer, type Handler, MODE, type Mode, setPointer } from './guest.ts';
 import { type Registers, registers } from './registers.ts';
-import { SS_CODES, serveSocketServices } from './socket-services.ts';
-import { type Caller, type CardServicesCall, type Convention, type Reply, Translator } from './translator.ts';
+import { NO_FORM, SS_CODES, SS_NAMES, serveSocketServices } from './socket-services.ts';
+import { type Caller, type CardServicesCall, type Convention, Translator } from './translator.ts';
 
 const CS_ID = 0xaf;
 const CALLBACK_PACKET_LENGTH = 36;
@@ -18,67 +19,64 @@ function checkMode(guest: Guest, mode: Mode): void {
     throw new RangeError(`This binding needs processor mode ${mode}, not ${guest.mode}.`);
 }
 
-/** A packet that the guest's RAM does not hold whole never reaches Card Services. */
-function withPacket(
-  guest: Guest,
-  { at, length, ...given }: Omit<Reply, 'status'> & { at: number; length: number },
-  request: (packet: Uint8Array) => Reply,
-): Reply {
-  const packet = guest.memory(at, length);
-  return packet.length === length ? request(packet) : { ...given, status: Status.BAD_ARGS };
-}
-
-/** Requests and callbacks in registers, which the first four bindings pass alike. */
-function inRegisters(
-  guest: Guest,
-  mode: Mode,
-  cardServices: CardServicesCall,
-): (regs: Registers, caller?: Caller) => void {
+/** Callbacks in registers, which the first four bindings pass alike. */
+function inRegisters(guest: Guest, mode: Mode, cardServices: CardServicesCall): Translator {
   checkMode(guest, mode);
-  const translator = new Translator(guest, cardServices, {
+  return new Translator(guest, cardServices, {
     notify(callback, regs) {
       const { carry, ax } = guest.call(callback, regs);
-      // A client that clears the carry may leave anything in AX.
-      return carry ? ax : Status.SUCCESS;
+      // The carry decides, whatever is left in AX.
+      return carry ? ax || Status.GENERAL_FAILURE : Status.SUCCESS;
     },
   });
-  return (regs, caller) => {
-    const given = { handle: regs.dx, pointer: getPointer(guest, regs, DI_SI) };
-    const { status, handle, pointer } =
-      regs.ah === CS_ID
-        ? withPacket(guest, { ...given, at: getPointer(guest, regs, ES_BX), length: regs.cx }, (packet) =>
-            translator.request({ ...given, service: regs.al, packet }, caller),
-          )
-        : { ...given, status: Status.UNSUPPORTED_SERVICE };
-    setPointer(guest, regs, DI_SI, pointer);
-    regs.dx = handle;
-    regs.ax = status;
-    regs.carry = Number(status !== Status.SUCCESS);
-  };
+}
+
+function serve(guest: Guest, translator: Translator, regs: Registers, caller?: Caller): void {
+  const request = { service: regs.al, handle: regs.dx, pointer: getPointer(guest, regs, DI_SI) };
+  const { status, handle, pointer } =
+    regs.ah === CS_ID
+      ? translator.requestAt(request, getPointer(guest, regs, ES_BX), regs.cx, caller)
+      : translator.refuse(request, 'UNSUPPORTED_SERVICE', `AH must be AFh, not ${hex(regs.ah)}`, caller);
+  setPointer(guest, regs, DI_SI, pointer);
+  regs.dx = handle;
+  regs.ax = status;
+  regs.carry = Number(status !== Status.SUCCESS);
+}
+
+/** An entry point that takes requests in registers. */
+function entryPoint(guest: Guest, mode: Mode, cardServices: CardServicesCall): number {
+  const translator = inRegisters(guest, mode, cardServices);
+  return guest.entry((regs) => serve(guest, translator, regs));
 }
 
 /** Serves INT 1Ah, and returns false for a request that belongs to the interrupt's previous owner. */
 export type Int1A = (regs: Registers, caller?: Caller) => boolean;
 
 function int1A(guest: Guest, mode: Mode, cardServices: CardServicesCall): Int1A {
-  const serve = inRegisters(guest, mode, cardServices);
+  const translator = inRegisters(guest, mode, cardServices);
   return (regs, caller) => {
     if (regs.ah < SS_CODES.first || regs.ah > CS_ID) return false;
-    if (regs.ah === CS_ID) serve(regs, caller);
+    if (regs.ah === CS_ID) serve(guest, translator, regs, caller);
     else {
-      // Card Services keeps Socket Services to itself (3.2.3).
-      regs.ah = Status.UNSUPPORTED_SERVICE;
+      const request = { service: regs.ah, handle: 0, pointer: 0 };
+      const reason = `${SS_NAMES.get(regs.ah) ?? 'the function'} belongs to Socket Services, which Card Services keeps to itself (3.2.3)`;
+      regs.ah = translator.refuse(request, 'UNSUPPORTED_SERVICE', reason, caller).status;
       regs.carry = 1;
     }
     return true;
   };
 }
 
-/** INT 1Ah on a machine that has Socket Services and no Card Services. */
-export function socketServicesInt1A(guest: Guest, entry: SocketServicesEntry): Int1A {
+/** INT 1Ah on a machine that has Socket Services and no Card Services. `note` takes a clause about the caller. */
+export function socketServicesInt1A(
+  guest: Guest,
+  entry: SocketServicesEntry,
+  note: (clause: string) => void,
+): Int1A {
   return (regs) => {
-    if (regs.ah < SS_CODES.first || regs.ah > SS_CODES.last) return false;
-    serveSocketServices(guest, entry, regs);
+    const { ah } = regs;
+    if (ah < SS_CODES.first || ah > SS_CODES.last) return false;
+    if (!serveSocketServices(guest, entry, regs)) note(`calls INT 1Ah function ${hex(ah)}, but ${NO_FORM}`);
     return true;
   };
 }
@@ -131,7 +129,7 @@ export const bindings = {
 
   /** 9.7.2: AttachDD, which gives the entry point for inter-device communication. */
   os2(guest: Guest, cardServices: CardServicesCall): (driver: string) => number | undefined {
-    const entry = guest.entry(inRegisters(guest, MODE.protected16, cardServices));
+    const entry = entryPoint(guest, MODE.protected16, cardServices);
     return (driver) => (driver === 'PCMCIA$ ' ? entry : undefined);
   },
 
@@ -141,8 +139,8 @@ export const bindings = {
 
   /** 9.7.4: the service table, by ordinal: PCCARD_Get_Version, then PCCARD_DoRequest. */
   vxd(guest: Guest, cardServices: CardServicesCall): readonly number[] {
-    const doRequest = inRegisters(guest, MODE.flat, cardServices);
-    return [guest.entry((regs) => Object.assign(regs, { ax: CS_LEVEL, carry: 0 })), guest.entry(doRequest)];
+    const doRequest = entryPoint(guest, MODE.flat, cardServices);
+    return [guest.entry((regs) => Object.assign(regs, { ax: CS_LEVEL, carry: 0 })), doRequest];
   },
 
   /** 9.7.5: the DLL's exports, by name. */
@@ -154,10 +152,12 @@ export const bindings = {
       const reference = (index: number, size: number): Uint8Array =>
         argument(index) ? guest.memory(argument(index), size) : new Uint8Array(size);
       const [handle, pointer] = [reference(1, 2), reference(2, 4)];
-      const given = { handle: readUint(handle, 0, 2), pointer: readUint(pointer, 0, 4) };
-      const reply = withPacket(guest, { ...given, at: argument(4), length: argument(3) }, (packet) =>
-        translator.request({ ...given, service: argument(0), packet }),
-      );
+      const request = {
+        service: argument(0),
+        handle: readUint(handle, 0, 2),
+        pointer: readUint(pointer, 0, 4),
+      };
+      const reply = translator.requestAt(request, argument(4), argument(3));
       writeUint(handle, 0, 2, reply.handle);
       writeUint(pointer, 0, 4, reply.pointer);
       return reply.status;
@@ -178,12 +178,16 @@ export const bindings = {
     const device: NtDevice = {
       request(buffer) {
         const end = NT_HEADER_LENGTH + readUint(buffer, 12, 4);
-        const given = { handle: readUint(buffer, 4, 2), pointer: readUint(buffer, 8, 4) };
+        const given = {
+          service: readUint(buffer, 0, 4),
+          handle: readUint(buffer, 4, 2),
+          pointer: readUint(buffer, 8, 4),
+        };
         const packet = buffer.subarray(NT_HEADER_LENGTH, end);
         const { status, handle, pointer } =
           buffer.length < end
-            ? { ...given, status: Status.BAD_ARG_LENGTH }
-            : translator.request({ ...given, service: readUint(buffer, 0, 4), packet });
+            ? translator.refuse(given, 'BAD_ARG_LENGTH', `the buffer has ${buffer.length} bytes, not ${end}`)
+            : translator.request({ ...given, packet });
         writeUint(buffer, 0, 4, status);
         writeUint(buffer, 4, 2, handle);
         writeUint(buffer, 8, 4, pointer);

@@ -122,7 +122,9 @@ const FORMS: { readonly [Name in FunctionName]?: Form } = {
   VendorSpecific: { in: { request: 'bx' }, out: { data: 'dx' } },
 };
 
-const NAMES = new Map(Object.entries(FUNCTIONS).map(([name, { code }]) => [code, name as FunctionName]));
+export const SS_NAMES = new Map(
+  Object.entries(FUNCTIONS).map(([name, { code }]) => [code, name as FunctionName]),
+);
 /** BufferLength and DataLength, neither of which counts these bytes. */
 const LENGTHS = 4;
 const BUFFER_ROOM = 124;
@@ -155,9 +157,11 @@ function fill(buffer: Uint8Array, data: readonly number[]): void {
   if (room > 0) buffer.set(data.slice(0, room), LENGTHS);
 }
 
-/** Serves a guest's call. */
-export function serveSocketServices(guest: Guest, entry: SocketServicesEntry, regs: Registers): void {
-  const name = NAMES.get(regs.ah);
+export const NO_FORM = 'Socket Services has no such function in registers';
+
+/** Serves a guest's call. Returns false if it was refused before it reached a handler, for `NO_FORM`. */
+export function serveSocketServices(guest: Guest, entry: SocketServicesEntry, regs: Registers): boolean {
+  const name = SS_NAMES.get(regs.ah);
   const form = name && FORMS[name];
   const call = form && (entry[name] as (args: Values) => Result<Values>);
   const result = form && call?.({ adapter: regs.al, ...take(regs, form, form.in) });
@@ -168,6 +172,7 @@ export function serveSocketServices(guest: Guest, entry: SocketServicesEntry, re
   }
   regs.ah = Status[result?.status ?? 'UNSUPPORTED_SERVICE'];
   regs.carry = Number(!result?.ok);
+  return form !== undefined;
 }
 
 /** A guest's handler, as Card Services calls one. `call` gives nothing if the handler could not be run. */

@@ -4,11 +4,11 @@ import type { RawReply } from '../cardservices/index.ts';
 import { readUint } from '../cardservices/packet/field.ts';
 import { SERVICES } from '../cardservices/table.ts';
 import type { SocketServicesEntry } from '../socketservices/dispatch.ts';
-import { Status } from '../socketservices/status.ts';
+import { type FailureName, Refusal, Status } from '../socketservices/status.ts';
 import { DS_SI, ES_BX, type Guest, MODE, type PointerRegisters, setPointer } from './guest.ts';
 import { MtdEntries } from './mtd.ts';
 import { type Registers, registers } from './registers.ts';
-import { guestHandler, serveSocketServices } from './socket-services.ts';
+import { guestHandler, NO_FORM, serveSocketServices } from './socket-services.ts';
 
 /** The generic call, with the name by which the trace is to know the caller. */
 export type CardServicesCall = (
@@ -77,13 +77,34 @@ export class Translator {
     const modeAt = MODE_AT[name];
     if (modeAt !== undefined) {
       if (this.convention.noHandlers && name !== 'ReturnSSEntry')
-        return { status: Status.UNSUPPORTED_SERVICE, handle, pointer };
-      if (packet.length >= modeAt + 2 && readUint(packet, modeAt, 2) !== this.guest.mode)
-        return { status: Status.UNSUPPORTED_MODE, handle, pointer };
+        return this.refuse(request, 'UNSUPPORTED_SERVICE', 'this binding does not offer the service', caller);
+      const [asked, own] = [readUint(packet, modeAt, 2), this.guest.mode];
+      if (packet.length >= modeAt + 2 && asked !== own) {
+        const reason = `Attributes asks for processor mode ${asked}, and this binding has only mode ${own}`;
+        return this.refuse(request, 'UNSUPPORTED_MODE', reason, caller);
+      }
     }
     const reply = this.cardServices(service, handle, this.resolve(request, caller), packet, caller.name);
     const givesEntry = name === 'ReturnSSEntry' && reply.status === Status.SUCCESS;
     return { ...reply, pointer: givesEntry ? this.entryTo(reply.pointer as SocketServicesEntry) : pointer };
+  }
+
+  /** Turns a request down by way of Card Services, which records it like any other refusal. */
+  refuse(
+    { service, handle, pointer, packet = new Uint8Array() }: Omit<Request, 'packet'> & Partial<Request>,
+    status: FailureName,
+    reason: string,
+    caller?: Caller,
+  ): Reply {
+    this.cardServices(service, handle, new Refusal(status, reason), packet, caller?.name);
+    return { status: Status[status], handle, pointer };
+  }
+
+  /** A request whose packet is in the guest's memory. */
+  requestAt(request: Omit<Request, 'packet'>, at: number, length: number, caller?: Caller): Reply {
+    const packet = this.guest.memory(at, length);
+    if (packet.length === length) return this.request({ ...request, packet }, caller);
+    return this.refuse(request, 'BAD_ARGS', `the packet of ${length} bytes is not all in RAM`, caller);
   }
 
   /** What the Pointer argument stands for (appendix G). */
@@ -143,7 +164,10 @@ export class Translator {
 
   private entryTo(entry: SocketServicesEntry): number {
     const { guest } = this;
-    this.ssEntry ??= guest.entry((regs) => serveSocketServices(guest, entry, regs));
+    this.ssEntry ??= guest.entry((regs) => {
+      const request = { service: regs.ah, handle: 0, pointer: 0 };
+      if (!serveSocketServices(guest, entry, regs)) this.refuse(request, 'UNSUPPORTED_SERVICE', NO_FORM);
+    });
     return this.ssEntry;
   }
 }

@@ -55,12 +55,14 @@ export class DosMachine {
     };
   }
 
-  private install({ processor }: Dos): Int1A {
+  private install(dos: Dos): Int1A {
+    const { processor } = dos;
     const { host, trace } = this.hardware;
     if (this.machine) return bindings.dos(processor, this.machine.cardServices);
     return socketServicesInt1A(
       processor,
       socketServicesEntry(installSocketServices(host, trace, this.adapters)),
+      (clause) => dos.note(clause),
     );
   }
 

@@ -81,6 +81,19 @@ describeNasm('the register bindings', () => {
   });
 });
 
+it('takes a callback’s carry for a failure, even with AX zero (9.7.1.5)', () => {
+  const { machine, guest } = guestOn(0, 'sram-1m');
+  const callback = guest.entry((regs) => Object.assign(regs, { ax: 0, carry: 1 }));
+  guest.ram.set([0x19, 0, 0x80, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0x10, 0x02], BASE);
+  const regs = registers({ ax: 0xaf10, es: BASE >> 4, cx: 14, di: callback >>> 16, si: callback });
+  bindings.dos(guest, machine.cardServices)(regs);
+  machine.settle(1e9);
+  const packet = new Uint8Array(20);
+  packet[0] = packet.length;
+  // GetClientInfo passes on the client's answer: GENERAL_FAILURE.
+  expect(machine.cardServices(0x03, regs.dx, null, packet).status).toBe(0x19);
+});
+
 describe('presence', () => {
   it('is found only under the names of 9.7.2.1 and 9.7.6.1', () => {
     const [os2, nt] = [guestOn(1), guestOn(3)];

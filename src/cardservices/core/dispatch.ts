@@ -31,6 +31,8 @@ export function createDispatch(core: Core, services: readonly Service[]): Dispat
 
   function perform(service: Service | undefined, request: Request, record: Draft): Reply {
     const { handle, pointer, packet, caller } = request;
+    // A binding that cannot translate a request passes its reason as the Pointer, to have it recorded.
+    if (pointer instanceof Refusal) throw pointer;
     if (!service) throw new Refusal('UNSUPPORTED_SERVICE', `no service has the code ${hex(request.code)}`);
     const { busy } = core;
     if (busy && !service.neverBusy) throw new Refusal('BUSY', busy);
