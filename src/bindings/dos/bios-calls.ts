@@ -5,14 +5,16 @@ import { seconds, us } from '../../emulator/host.ts';
 import { far } from '../guest.ts';
 import { FLAG } from '../registers.ts';
 import { RAM_SIZE } from '../x86/v86.ts';
-import { TICKS_AT } from './board.ts';
+import { AT_MODEL, TICKS_AT } from './board.ts';
 import { COLUMNS } from './console.ts';
-import { answer, type Call, type Calls, ignore } from './system.ts';
+import { answer, type Call, type Calls, ENTER, ignore } from './system.ts';
 
 /** A coprocessor and an 80-column colour display; no serial ports, so that a card may be COM1. */
 const EQUIPMENT = 0x0022;
 const TEXT = { mode: 3, lastRow: 24 } as const;
 const ENTER_SCAN_CODE = 0x1c;
+/** What INT 15h function C0h points to. Its features are a second 8259 and a real-time clock. */
+const CONFIGURATION = { at: 0x5f0, bytes: [8, 0, AT_MODEL, 1, 0, 0x60] } as const;
 
 export function startBiosData(ram: Uint8Array): void {
   writeUint(ram, 0x410, 2, EQUIPMENT);
@@ -22,6 +24,7 @@ export function startBiosData(ram: Uint8Array): void {
   ram.set([TEXT.mode, COLUMNS], 0x449);
   writeUint(ram, 0x463, 2, 0x3d4);
   ram[0x484] = TEXT.lastRow;
+  ram.set(CONFIGURATION.bytes, CONFIGURATION.at);
 }
 
 const printAl: Call = (regs, system) => system.print([regs.al]);
@@ -50,17 +53,19 @@ const VIDEO: Calls = {
 };
 
 const readKey: Call = (regs, system) => void Object.assign(regs, { ah: ENTER_SCAN_CODE, al: system.key() });
-const noKey: Call = (regs, system) => {
-  system.rest();
+const lookForKey: Call = (regs, system) => {
   regs.flags |= FLAG.ZERO;
+  if (system.hasKey())
+    Object.assign(regs, { ah: ENTER_SCAN_CODE, al: ENTER, flags: regs.flags & ~FLAG.ZERO });
 };
 
 const KEYBOARD: Calls = {
   0x00: readKey,
-  0x01: noKey,
+  0x01: lookForKey,
   0x02: answer({ al: 0 }),
+  0x03: ignore,
   0x10: readKey,
-  0x11: noKey,
+  0x11: lookForKey,
   0x12: answer({ ax: 0 }),
 };
 
@@ -68,7 +73,8 @@ const systemServices: Call = (regs, { processor }) => {
   if (regs.ah === 0x86) {
     processor.idle(us(far(regs.cx, regs.dx)));
     regs.carry = 0;
-  } else Object.assign(regs, regs.ah === 0x88 ? { ax: 0, carry: 0 } : { ah: 0x86, carry: 1 });
+  } else if (regs.ah === 0xc0) Object.assign(regs, { ah: 0, es: 0, bx: CONFIGURATION.at, carry: 0 });
+  else Object.assign(regs, regs.ah === 0x88 ? { ax: 0, carry: 0 } : { ah: 0x86, carry: 1 });
 };
 
 /** What is left of INT 1Ah after Card Services and Socket Services. A BIOS refuses what it does not know, PCI included. */

@@ -13,6 +13,11 @@ export const TICKS_AT = 0x46c;
 
 const TEXT_MEMORY = { base: 0xb8000, cells: 2000 } as const;
 
+/** The end of the BIOS: its date, and the model byte by which a driver knows an AT, with two 8259s. */
+const ROM = { base: 0xffff0, bytes: new Uint8Array(16) } as const;
+export const AT_MODEL = 0xfc;
+ROM.bytes.set([...new TextEncoder().encode('01/02/95'), 0, AT_MODEL], 5);
+
 const LINES = [3, 4, 5, 6, 7, 9, 10, 11, 12, 13, 14, 15];
 const vectorOf = (irq: number): number => (irq < 8 ? 0x08 : 0x68) + irq;
 const USER_TICK = 0x1c;
@@ -156,6 +161,11 @@ export class PcBoard implements Board {
     } else if (value & 0x30)
       Object.assign(counter, { step: (value & 0x06) === 0x06 ? 2 : 1, highNext: false });
     else counter.latched ??= this.count(counter);
+  }
+
+  read(address: number, size: number): number | undefined {
+    const at = address - ROM.base;
+    return at >= 0 && at < ROM.bytes.length ? readUint(ROM.bytes, at, size) : undefined;
   }
 
   write(address: number, size: number, value: number): void {

@@ -2,7 +2,7 @@
 /** INT 21h: what enablers and the start-up code of C and Pascal compilers ask of MS-DOS 5, on a PC with no disk. */
 import { readUint, writeUint } from '../../cardservices/packet/field.ts';
 import { ms } from '../../emulator/host.ts';
-import { far } from '../guest.ts';
+import { far, getPointer, SS_SP } from '../guest.ts';
 import { FLAG, type Registers } from '../registers.ts';
 import { FIRST_MCB } from './memory.ts';
 import { answer, type Call, type Calls, ignore, type System } from './system.ts';
@@ -19,6 +19,12 @@ const ERROR = {
   noMoreFiles: 18,
 } as const;
 const HANDLES = { console: 3, all: 5 } as const;
+/** Opening one of these gives a standard handle that behaves like it. */
+const DEVICES: Readonly<Record<string, number>> = { CON: 2, NUL: 4 };
+const TERMINATE_ADDRESS = 0x0a;
+const LINE_FEED = 0x0a;
+/** MS-DOS 5 answers each later function with AL = 0, which is how programs find that NetWare and the like are absent. */
+const LAST_FUNCTION = 0x6c;
 const DOLLAR = 0x24;
 
 /** For saying which call a program was stopped at. */
@@ -26,12 +32,8 @@ export const UNSUPPORTED_DOS_CALLS: Readonly<Record<number, string>> = {
   0x0f: 'open a file by FCB',
   0x26: 'create a PSP',
   0x29: 'parse a file name',
-  0x39: 'make a directory',
-  0x45: 'duplicate a handle',
   0x46: 'redirect a handle',
   0x4b: 'run another program',
-  0x56: 'rename a file',
-  0x5d: 'internal calls',
 };
 
 export function startDosData(ram: Uint8Array): void {
@@ -54,11 +56,22 @@ function upTo(bytes: Uint8Array, end: number): Uint8Array {
   return bytes.includes(end) ? bytes.subarray(0, bytes.indexOf(end)) : bytes;
 }
 
+function nameIn({ ds, dx, si, ah }: Registers, { processor }: System): string {
+  const bytes = processor.memory(far(ds, ah === 0x6c ? si : dx), 80);
+  return String.fromCharCode(...upTo(bytes, 0)).replace(/[^ -~]/g, '?');
+}
+
 function noDisk(code: number, verb: string): Call {
   return (regs, system) => {
-    const name = String.fromCharCode(...upTo(atDsDx(regs, system, 80), 0)).replace(/[^ -~]/g, '?');
-    system.note(`cannot ${verb} ${name}: this DOS has no files or devices`);
+    system.note(`cannot ${verb} ${nameIn(regs, system)}: this DOS has no files or device drivers`);
     failing(code)(regs, system);
+  };
+}
+
+function opening(code: number, verb: string): Call {
+  return (regs, system) => {
+    const handle = DEVICES[nameIn(regs, system).toUpperCase()];
+    (handle ? answer({ ax: handle, carry: 0 }) : noDisk(code, verb))(regs, system);
   };
 }
 
@@ -80,6 +93,21 @@ const readLine: Call = (regs, system) => {
   buffer[2] = system.key();
 };
 
+const readHandle: Call = (regs, system) => {
+  const buffer = atDsDx(regs, system, regs.bx < HANDLES.console ? Math.min(regs.cx, 2) : 0);
+  // A reader of single bytes gets the line feed, which is what it waits for.
+  if (buffer.length > 0) buffer.set([system.key(), LINE_FEED].slice(-buffer.length));
+  regs.ax = buffer.length;
+};
+
+/** An uninstaller makes the resident copy's PSP the current one and exits, to come back at its terminate address. */
+const exit: Call = (regs, system) => {
+  const { processor } = system;
+  const address = processor.memory(far(system.psp, TERMINATE_ADDRESS), 4);
+  if (readUint(address, 0, 4) === 0 || !system.endResident()) system.exit(regs.al);
+  processor.memory(getPointer(processor, regs, SS_SP), 4).set(address);
+};
+
 const ioctl: Call = (regs, system) => {
   // Each handle is a character device, which is always ready for output.
   if (regs.al === 0)
@@ -93,6 +121,9 @@ const getPsp: Call = (regs, system) => {
 };
 
 export const DOS_CALLS: Calls = {
+  ...Object.fromEntries(
+    Array.from({ length: 0xff - LAST_FUNCTION }, (_, n) => [0xff - n, answer({ al: 0 })]),
+  ),
   0x00: (_regs, system) => system.exit(0),
   0x01: readKey,
   0x02(regs, system) {
@@ -101,10 +132,8 @@ export const DOS_CALLS: Calls = {
   },
   0x06(regs, system) {
     if (regs.dl !== 0xff) system.print([regs.dl]);
-    else {
-      system.rest();
-      Object.assign(regs, { al: 0, flags: regs.flags | FLAG.ZERO });
-    }
+    else if (system.hasKey()) Object.assign(regs, { al: system.key(), flags: regs.flags & ~FLAG.ZERO });
+    else Object.assign(regs, { al: 0, flags: regs.flags | FLAG.ZERO });
   },
   0x07: readKey,
   0x08: readKey,
@@ -114,8 +143,7 @@ export const DOS_CALLS: Calls = {
   },
   0x0a: readLine,
   0x0b(regs, system) {
-    system.rest();
-    regs.al = 0;
+    regs.al = system.hasKey() ? 0xff : 0;
   },
   0x0c(regs, system) {
     if ([0x01, 0x06, 0x07, 0x08, 0x0a].includes(regs.al)) DOS_CALLS[regs.al]?.(regs, system);
@@ -129,6 +157,8 @@ export const DOS_CALLS: Calls = {
   0x25: (regs, { processor }) => processor.addressing.setVector(regs.al, far(regs.ds, regs.dx)),
   // Monday, 2 January 1995.
   0x2a: answer({ cx: 1995, dh: 1, dl: 2, al: 1 }),
+  // The date and time cannot be set. Programs look for DESQview by setting an impossible date.
+  0x2b: answer({ al: 0xff }),
   0x2c(regs, { now }) {
     const count = (unit: number, most: number): number => Math.floor(now / ms(unit)) % most;
     Object.assign(regs, {
@@ -138,6 +168,8 @@ export const DOS_CALLS: Calls = {
       dl: count(10, 100),
     });
   },
+  0x2d: answer({ al: 0xff }),
+  0x2e: ignore,
   0x2f: (regs, { dta }) => void Object.assign(regs, { es: dta >>> 16, bx: dta }),
   0x30: answer({ ax: 5, bx: 0xff00, cx: 0 }),
   0x31: (regs, system) => system.exit(regs.al, regs.dx),
@@ -158,12 +190,12 @@ export const DOS_CALLS: Calls = {
     if (regs.dx !== 0xffff) buffer.set(country.subarray(0, buffer.length));
     Object.assign(regs, { ax: 1, bx: 1, carry: 0 });
   },
+  0x39: noDisk(ERROR.denied, 'make'),
   0x3b: noDisk(ERROR.noFile, 'change to'),
-  0x3c: noDisk(ERROR.denied, 'create'),
-  0x3d: noDisk(ERROR.noFile, 'open'),
+  0x3c: opening(ERROR.denied, 'create'),
+  0x3d: opening(ERROR.noFile, 'open'),
   0x3e: onHandle(ignore),
-  // The end of the file.
-  0x3f: onHandle(answer({ ax: 0 })),
+  0x3f: onHandle(readHandle),
   0x40: onHandle((regs, system) => {
     if (regs.bx < HANDLES.console) system.print(atDsDx(regs, system, regs.cx));
     regs.ax = regs.cx;
@@ -172,6 +204,8 @@ export const DOS_CALLS: Calls = {
   0x42: onHandle(answer({ ax: 0, dx: 0 })),
   0x43: noDisk(ERROR.noFile, 'find'),
   0x44: onHandle(ioctl),
+  // Closing a handle does nothing, so it can serve as its own duplicate.
+  0x45: onHandle((regs) => void Object.assign(regs, { ax: regs.bx })),
   0x47(regs, { processor }) {
     processor.memory(far(regs.ds, regs.si), 1).fill(0);
     regs.carry = 0;
@@ -191,7 +225,7 @@ export const DOS_CALLS: Calls = {
     else failing(size === undefined ? ERROR.block : ERROR.noMemory)(regs, system);
     regs.bx = size ?? regs.bx;
   },
-  0x4c: (regs, system) => system.exit(regs.al),
+  0x4c: exit,
   0x4d: answer({ ax: 0, carry: 0 }),
   0x4e: noDisk(ERROR.noFile, 'find'),
   0x4f: failing(ERROR.noMoreFiles),
@@ -200,17 +234,23 @@ export const DOS_CALLS: Calls = {
   },
   0x51: getPsp,
   0x52: answer({ es: DATA.segment, bx: DATA.listOfLists }),
+  0x54: answer({ al: 0 }),
+  0x56: noDisk(ERROR.noFile, 'rename'),
   // First fit, and no upper memory to link.
   0x58: (regs, system) =>
     (regs.al === 3 ? failing(ERROR.function) : answer({ ax: 0, carry: 0 }))(regs, system),
   0x59: answer({ ax: ERROR.noFile, bx: 0x0803, ch: 2 }),
+  0x5b: noDisk(ERROR.denied, 'create'),
+  // No swappable data area, so a resident program falls back on the InDOS flag.
+  0x5d: failing(ERROR.function),
+  0x60: failing(ERROR.noFile),
   0x62: getPsp,
   0x63: answer({ al: 0, ds: DATA.segment, si: DATA.noLeadBytes, carry: 0 }),
   0x65: failing(ERROR.function),
   0x66: answer({ bx: 437, dx: 437, carry: 0 }),
   0x67: succeeding,
   0x68: onHandle(ignore),
-  0x6c: failing(ERROR.noFile),
+  0x6c: opening(ERROR.noFile, 'open'),
   // No long file names.
   0x71: failing(0x7100),
 };

@@ -14,7 +14,7 @@ import { Screen } from './console.ts';
 import { DOS_CALLS, startDosData, UNSUPPORTED_DOS_CALLS } from './dos-calls.ts';
 import { type Executable, load } from './loader.ts';
 import { Memory } from './memory.ts';
-import type { System } from './system.ts';
+import { ENTER, type System } from './system.ts';
 
 /** What calls cost the guest, so that a program that does nothing else still sees time pass. All assumed. */
 const TIMING = { call: us(50), pcCardCall: us(200), character: us(100), rest: ms(1) } as const;
@@ -22,7 +22,9 @@ const TIMING = { call: us(50), pcCardCall: us(200), character: us(100), rest: ms
 /** How long a resident program has to finish a line before it is shown as it is. */
 const UNFINISHED_LINE = ms(100);
 
-const ENTER = 0x0d;
+/** How many times a program looks for a key, a millisecond apart, before it gets one. */
+const LOOKS_FOR_A_KEY = 3000;
+
 const CLOCK_VECTOR = 0x1a;
 const DOS_VECTOR = 0x21;
 /** A PC leaves these null, and programs look for a free one among them. */
@@ -71,6 +73,7 @@ export class Dos implements System {
   private readonly lineTimer: HostTimer;
   /** Whose line is on the screen. */
   private author = '';
+  private looks = 0;
   private running: Program | undefined;
   private foreground: Program | undefined;
 
@@ -137,7 +140,13 @@ export class Dos implements System {
     this.processor.idle(TIMING.rest);
   }
 
+  hasKey(): boolean {
+    this.rest();
+    return this.running === this.foreground && ++this.looks >= LOOKS_FOR_A_KEY;
+  }
+
   key(): number {
+    this.looks = 0;
     this.screen.flush();
     this.note('waits for a key, and gets Enter: there is no keyboard');
     this.rest();
@@ -146,6 +155,14 @@ export class Dos implements System {
 
   note(clause: string): void {
     if (this.running) this.sayOnce(this.running, 'note', clause);
+  }
+
+  endResident(): boolean {
+    const program = this.programs.get(this.psp);
+    if (!program || !this.foreground || program === this.foreground) return false;
+    this.unload(program, true);
+    this.psp = this.foreground.psp;
+    return true;
   }
 
   exit(code: number, keep?: number): never {
@@ -161,6 +178,7 @@ export class Dos implements System {
       program = this.foreground = loaded;
       this.programs.set(psp, program);
       this.psp = psp;
+      this.looks = 0;
       this.dta = far(psp, 0x80);
       this.board.sync();
       this.as(program, () => processor.run(entry, regs));

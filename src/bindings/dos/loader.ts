@@ -22,14 +22,30 @@ export interface Executable {
 const paragraphs = (bytes: number): number => Math.ceil(bytes / 16);
 const ascii = (text: string): number[] => Array.from(text, (character) => character.charCodeAt(0));
 
+/** What programs come wrapped in, or get mistaken for. Each would run as a .COM, and do nonsense. */
+const NOT_PROGRAMS: readonly (readonly [start: RegExp, problem: string])[] = [
+  [/^(504b0304|1f8b08|.{4}2d6c68..2d|60ea....1e)/, 'it is an archive; unpack the .COM or .EXE first'],
+  [/^7f454c46/, 'it is a Linux program, not a DOS one'],
+  [/^ffffffff/, 'it is a device driver for CONFIG.SYS, which this DOS cannot load'],
+];
+const BYTE_ORDER_MARK = /^(efbbbf|fffe|feff)/;
+const isText = (byte: number): boolean => (byte >= 0x20 && byte < 0x7f) || [9, 10, 13].includes(byte);
+
+function checkCom(file: Uint8Array): void {
+  const start = Array.from(file.subarray(0, 8), (byte) => byte.toString(16).padStart(2, '0')).join('');
+  const problem = NOT_PROGRAMS.find(([pattern]) => pattern.test(start))?.[1];
+  if (problem) throw new RangeError(problem);
+  if (BYTE_ORDER_MARK.test(start) || file.every(isText))
+    throw new RangeError('it is text, not a .COM or .EXE');
+  if (file.length > LARGEST_COM)
+    throw new RangeError(`it has no MZ header, and at ${formatSize(file.length)} it is too large for a .COM`);
+}
+
 /** As DOS does, goes by the first two bytes and not by the name. Throws a `RangeError` for a file that cannot run. */
 export function readExecutable(file: Uint8Array): Executable {
   if (file.length === 0) throw new RangeError('the file is empty');
   if (!['MZ', 'ZM'].includes(String.fromCharCode(...file.subarray(0, 2)))) {
-    if (file.length > LARGEST_COM)
-      throw new RangeError(
-        `it has no MZ header, and at ${formatSize(file.length)} it is too large for a .COM`,
-      );
+    checkCom(file);
     return { image: file, relocations: [], extra: { least: PSP_PARAGRAPHS, most: 0xffff } };
   }
   const word = (at: number): number => readUint(file, at, 2);

@@ -4,6 +4,9 @@ import type { Processor } from '../x86/processor.ts';
 import type { Screen } from './console.ts';
 import type { Memory } from './memory.ts';
 
+/** The only key that is ever pressed. */
+export const ENTER = 0x0d;
+
 export interface System {
   readonly processor: Processor;
   readonly memory: Memory;
@@ -17,10 +20,14 @@ export interface System {
   print(bytes: Iterable<number>): void;
   /** The guest has nothing to do, so callbacks may come. */
   rest(): void;
+  /** Whether a key is waiting. One comes to a program that keeps on looking. */
+  hasKey(): boolean;
   /** Waits for a key, and returns it. */
   key(): number;
   /** Records a clause about something that the program asked for and did not get. */
   note(clause: string): void;
+  /** Ends the resident program whose PSP has been made the current one, if there is one. */
+  endResident(): boolean;
   /** Ends the program. With `keep`, that many paragraphs of it stay resident. */
   exit(code: number, keep?: number): never;
 }

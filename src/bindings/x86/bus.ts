@@ -19,6 +19,8 @@ export interface Board {
   /** May replace what the bus returned. */
   in(port: number): number | undefined;
   out(port: number, value: number): void;
+  /** The board's own ROM. */
+  read(address: number, size: Size): number | undefined;
   write(address: number, size: Size, value: number): void;
 }
 
@@ -50,7 +52,8 @@ export class GuestBus implements Outside {
   read(address: number, size: Size): number {
     if (address - LOAN.base < this.loan.length) return readUint(this.loan, address - LOAN.base, size);
     this.catchUp();
-    return this.host[CYCLES[size].read](address);
+    const value = this.host[CYCLES[size].read](address);
+    return this.board?.read(address, size) ?? value;
   }
 
   write(address: number, size: Size, value: number): void {

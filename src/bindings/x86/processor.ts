@@ -57,6 +57,8 @@ export class Processor implements Guest {
   private trapped: Trap | undefined;
   /** The runs under way, outermost first. */
   private readonly runs: Run[] = [];
+  /** Up to when the guest has been charged for the instructions that it is running. */
+  private chargedTo = 0;
   private interrupts = 0;
   private readonly storm = { count: 0, end: -1 };
 
@@ -186,7 +188,7 @@ export class Processor implements Guest {
   /** Lets time pass on the guest's account, with interrupts and callbacks free to come. */
   idle(ns: number, until?: () => boolean): void {
     const start = this.host.now;
-    this.host.wait(ns, until);
+    this.host.wait(Math.min(ns, TIMING.limit + 1), until);
     this.bus.board?.sync();
     this.charge(Math.min(ns, this.host.now - start));
   }
@@ -252,7 +254,7 @@ export class Processor implements Guest {
   private runWhileMasked(): Trap | undefined {
     const { cpu, host } = this;
     for (;;) {
-      const start = host.now;
+      this.chargedTo = host.now;
       this.trapped = undefined;
       try {
         cpu.run();
@@ -260,7 +262,6 @@ export class Processor implements Guest {
         throw error instanceof WebAssembly.RuntimeError ? new Stopped('it crashes the processor') : error;
       }
       this.catchUp();
-      this.charge(host.now - start);
       if (this.trapped) {
         cpu.halted = false;
         return this.trapped;
@@ -271,9 +272,13 @@ export class Processor implements Guest {
     }
   }
 
+  /** Runs before each bus cycle too, so that even one endless REP is stopped. */
   private catchUp(): void {
-    this.host.wait(this.cpu.takeCount() * TIMING.instruction);
+    const { host, chargedTo } = this;
+    host.wait(this.cpu.takeCount() * TIMING.instruction);
     this.bus.board?.sync();
+    this.chargedTo = host.now;
+    this.charge(host.now - chargedTo);
   }
 
   private stackedFlags(): Uint8Array {

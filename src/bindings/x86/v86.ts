@@ -2,6 +2,7 @@
  * All that depends on the insides of v86, whose version is pinned for that reason. Only its WebAssembly
  * is used: an interpreter and two 8259s, with no BIOS and no other device.
  */
+import { countRepeats } from './count-repeats.ts';
 
 export type V86Code = WebAssembly.Module;
 
@@ -26,7 +27,7 @@ export const SEGMENT = { es: 0, cs: 1, ss: 2, ds: 3, fs: 4, gs: 5 } as const;
 // biome-ignore format: a table
 const AT = {
   general: 64, flagsChanged: 100, flags: 120, ip: 556, previousIp: 560, idt: 564, gdt: 572, cr0: 580,
-  halted: 616, counter: 664, selectors: 668, isNull: 724, bases: 736, limits: 768, protectedMode: 800,
+  halted: 616, prefixes: 648, counter: 664, selectors: 668, isNull: 724, bases: 736, limits: 768, protectedMode: 800,
   code32: 804, stack32: 808, ramSize: 812,
 } as const;
 
@@ -57,7 +58,7 @@ const constant = (value: number): number[] => [
   value >> 14,
 ];
 
-/** Compiles `v86.wasm`, with its runs cut short so that interrupts come in good time. */
+/** Compiles `v86.wasm`, with its runs cut short so that interrupts come in good time, and its REPs counted. */
 export function compileV86(wasm: Uint8Array): V86Code {
   const bytes = new Uint8Array(wasm);
   for (const limit of RUN_LIMITS) {
@@ -69,7 +70,10 @@ export function compileV86(wasm: Uint8Array): V86Code {
       throw new Error('This is not the version of v86 that PC Card Lab was built for.');
     bytes.set(constant(SLICE), places[0]);
   }
-  return new WebAssembly.Module(bytes);
+  const imports = WebAssembly.Module.imports(new WebAssembly.Module(bytes));
+  const functions = imports.filter(({ kind }) => kind === 'function').length;
+  const ecx = AT.general + 4 * GENERAL.indexOf('ecx');
+  return new WebAssembly.Module(countRepeats(bytes, functions, { ecx, counter: AT.counter }));
 }
 
 const PREFIXES = new Set([0x0f, 0x26, 0x2e, 0x36, 0x3e, 0x64, 0x65, 0x66, 0x67, 0xf0, 0xf2, 0xf3]);
@@ -167,6 +171,8 @@ export class V86 {
 
   /** Runs about a thousand instructions at most. */
   run(): void {
+    // An instruction that `Outside` broke off by throwing leaves its prefixes behind.
+    this.bytes[AT.prefixes] = 0;
     this.exports.update_state_flags();
     this.exports.main_loop();
   }

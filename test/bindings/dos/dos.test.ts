@@ -55,6 +55,15 @@ describeNasm('loading', () => {
     expect(() => pc.run(exe().subarray(0, 30))).toThrow('TEST.COM: the .EXE is cut short');
     expect(() => pc.run(new Uint8Array())).toThrow('the file is empty');
     expect(() => pc.run(new Uint8Array(70_000))).toThrow('too large for a .COM');
+    for (const [start, problem] of [
+      ['PK\x03\x04', 'an archive'],
+      ['\x20\x80-lh5-', 'an archive'],
+      ['\x7fELF', 'a Linux program'],
+      ['\xff\xff\xff\xff\x00\x80', 'a device driver'],
+      ['org 100h\r\n', 'text'],
+      ['\xff\xfeo\0', 'text'],
+    ])
+      expect(() => pc.run(Buffer.from(start, 'latin1'))).toThrow(`TEST.COM: it is ${problem}`);
     expect(pc.run(exe(0xf000)).reason).toMatch(/^it needs 960.* KB of memory/);
     expect(pc.run(exe()).ended).toBe('exit');
   });
