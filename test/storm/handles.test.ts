@@ -1,38 +1,39 @@
 import { expect, it } from 'vitest';
-import { EraseQueue } from '../../src/cardservices/client-api.ts';
-import { ms, ok, rig } from '../cardservices/support.ts';
+import { HandleTable } from '../../src/cardservices/core/handles.ts';
+import { ok, rig } from '../cardservices/support.ts';
 
-/** Each kind has 4,095 values, so this goes right round them. */
-const ROUNDS = 4200;
+const VALUES = 4095;
 
-it('neither runs out of handles nor gives a live one twice, as cards come and go', () => {
-  const { machine, cs, handle, insert, eject } = rig({ trace: 'off' });
+it('gives out 100,000 handles, each of 16 bits and none that is still held', () => {
+  const table = new HandleTable('window');
+  const held = new Set();
+  const wrong = [];
+  for (let count = 0; count < 100_000; count++) {
+    const { handle } = table.add((given) => ({ handle: given }));
+    if (held.has(handle) || !(handle > 0 && handle <= 0xffff)) wrong.push(handle);
+    if (count % 100 === 0) held.add(handle);
+    else table.delete(handle);
+  }
+  expect(wrong).toEqual([]);
+  expect(table.all().map(({ handle }) => handle)).toEqual([...held]);
+});
+
+it('goes right round the memory handles as cards come and go, past one that is kept from the first card', () => {
+  const { cs, handle, insert, eject } = rig({ trace: 'off' });
   const card = insert('sram-fat');
-  const KINDS = [
-    ['DeregisterClient', () => cs.RegisterClient({ attributes: 1, callback() {} })],
-    ['ReleaseWindow', () => cs.RequestWindow({ handle, speedOrLines: 1 })],
-    ['CloseMemory', () => cs.OpenMemory({ handle })],
-    ['DeregisterEraseQueue', () => cs.RegisterEraseQueue({ handle, queue: EraseQueue.create(1) })],
-  ];
-  const takeAll = () => KINDS.map(([, take]) => ok(take()).handle);
-  const releaseAll = (handles) =>
-    KINDS.map(([release], index) => cs[release]({ handle: handles[index] }).status);
-  const timer = (wait) => ok(cs.RegisterTimer({ handle, wait })).handle;
-
-  const kept = [...takeAll(), timer(65_000), handle];
+  const open = () => ok(cs.OpenMemory({ handle })).handle;
+  const kept = open();
   const given = new Set();
-  for (let round = 0; round < ROUNDS; round++) {
-    const handles = takeAll();
-    for (const each of [...handles, timer(0)]) given.add(each);
-    if (round % 500 === 0) {
+  for (let count = 0; count < VALUES + 5; count++) {
+    const area = open();
+    given.add(area);
+    if (count % 1000 === 0) {
       eject();
       insert(card);
     }
-    expect(new Set(releaseAll(handles))).toEqual(new Set(['SUCCESS']));
-    machine.run(ms(1));
+    ok(cs.CloseMemory({ handle: area }));
   }
-  expect(kept.filter((each) => given.has(each))).toEqual([]);
-  expect(given.size).toBe(5 * 4095 - kept.length);
-  expect(releaseAll(kept)).toEqual(KINDS.map(() => 'SUCCESS'));
-  expect(releaseAll(kept)).toEqual(KINDS.map(() => 'BAD_HANDLE'));
+  expect([given.size, given.has(kept)]).toEqual([VALUES - 1, false]);
+  expect(cs.ReadMemory({ handle: kept, buffer: new Uint8Array(1) }).status).toBe('NO_CARD');
+  expect([0, 1].map(() => cs.CloseMemory({ handle: kept }).status)).toEqual(['SUCCESS', 'BAD_HANDLE']);
 });

@@ -15,8 +15,6 @@ import { RELEASES } from './ledger.ts';
 import { GAPS } from './requests.ts';
 import { Storm } from './storm.ts';
 
-const MOST_STEPS = 1000;
-
 /** A storm takes a fraction of a second, so one that is still going after this has hung. */
 const HANG_MS = 120_000;
 
@@ -198,8 +196,8 @@ const seed = fc.noShrink(fc.noBias(fc.nat()));
 const among = (values) => fc.noBias(fc.constantFrom(...values));
 const weighted = Object.entries(STEPS).flatMap(([name, [weight]]) => Array(weight).fill(name));
 
-/** `tally` counts the steps, and each success, event and card. The lists are what to choose among. */
-export function stormProperty(tally, { machines = MACHINES, drivers = [false, true], traces }) {
+/** `tally` counts the steps, and each success, event and card. The lists are what to choose among; `most` limits the steps. */
+export function stormProperty(tally, { machines = MACHINES, drivers = [false, true], traces, most = 1000 }) {
   const machine = fc.record({
     adapters: among(machines),
     drivers: among(drivers),
@@ -208,6 +206,6 @@ export function stormProperty(tally, { machines = MACHINES, drivers = [false, tr
     seed,
   });
   const step = fc.tuple(fc.noShrink(among(weighted)), seed);
-  const steps = fc.noBias(fc.array(step, { maxLength: MOST_STEPS, size: 'max' }));
+  const steps = fc.noBias(fc.array(step, { maxLength: most, size: 'max' }));
   return fc.property(fc.noShrink(machine), steps, (options, list) => blow(options, list, tally));
 }

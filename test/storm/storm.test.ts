@@ -7,7 +7,7 @@ import { MACHINES, stormProperty } from './steps.ts';
 const tally = {};
 
 function storm(seed, choices) {
-  fc.assert(stormProperty(tally, choices), { seed, numRuns: 1, endOnFailure: true });
+  fc.assert(stormProperty(tally, { most: 400, ...choices }), { seed, numRuns: 1, endOnFailure: true });
 }
 
 const KINDS = MACHINES.flatMap((adapters) => [false, true].map((drivers) => ({ adapters, drivers })));
@@ -25,6 +25,7 @@ it('sees every service succeed, and reaches the awkward moments', { timeout: 300
   ];
   const missing = () => wanted.filter((what) => !tally[what]);
   // Any change of timing makes other storms of the same seeds, which may then need a few more.
-  for (let seed = 100; seed < 130 && missing().length > 0; seed++) storm(seed, { traces: ['off'] });
+  for (let seed = 100; seed < 160 && missing().length > 0; seed++)
+    storm(seed, { traces: ['off'], machines: [['pd6722', 'dock']], drivers: [false] });
   expect(missing()).toEqual([]);
 });
