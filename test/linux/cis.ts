@@ -23,18 +23,15 @@ export function describeCis({ sh, until, bytes, insert, eject }: Bench, fits: (c
     .map((each, n) => ({ ...each, socket: n % 2 }));
 
   describe('the CIS', () => {
-    it.each(cards)(
-      'of $id reads back in socket $socket, and goes with the card',
-      async ({ card, socket }) => {
-        await insert(socket, card);
-        await until(`test -e /sys/bus/pcmcia/devices/${socket}.0`);
-        expect(await bytes(`cat ${socketPath(socket)}/cis`)).toEqual(withoutEnds(card.attributeImage()));
-        expect(await sh(`cat ${socketPath(socket)}/card_vcc`)).toBe(`${(card.volts[0] / 10).toFixed(1)}V`);
-        await eject(socket);
-        expect(await sh('dmesg')).toContain(`card ejected from slot ${socket}`);
-        expect(await sh('ls /sys/bus/pcmcia/devices')).toBe('');
-      },
-    );
+    it.each(cards)('of $id reads back, and goes with the card', async ({ card, socket }) => {
+      await insert(socket, card);
+      await until(`test -e /sys/bus/pcmcia/devices/${socket}.0`);
+      expect(await bytes(`cat ${socketPath(socket)}/cis`)).toEqual(withoutEnds(card.attributeImage()));
+      expect(await sh(`cat ${socketPath(socket)}/card_vcc`)).toBe(`${(card.volts[0] / 10).toFixed(1)}V`);
+      await eject(socket);
+      expect(await sh('dmesg')).toContain(`card ejected from slot ${socket}`);
+      expect(await sh('ls /sys/bus/pcmcia/devices')).toBe('');
+    });
 
     it('of sram-fat is missing, so the card is seen but gets no device', async () => {
       await insert(0, 'sram-fat');

@@ -31,9 +31,9 @@ export function describeIoCards({ sh, until, insert, bind }: Bench): void {
     return said.split(/[\r\n]+/);
   }
 
-  /** pcnet_cs knows cards only by name. This adds function 0 of one, by its CISTPL_MANFID. */
-  const teachPcnet = (card: string) =>
-    sh(`modprobe pcnet_cs; echo b fff0 ${card} 0 0 0 >/sys/bus/pcmcia/drivers/pcnet_cs/new_id`);
+  /** Adds one function of a card to a driver's list. Flags 0Bh match the two numbers of MANFID and the function. */
+  const teach = (driver: string, card: string, fn: number) =>
+    sh(`modprobe ${driver}; echo b fff0 ${card} 0 ${fn} 0 >/sys/bus/pcmcia/drivers/${driver}/new_id`);
 
   /** From socket 0 to socket 1, whose card has a network stack to itself so that frames must take the cable. */
   async function ping(count: number): Promise<string> {
@@ -74,7 +74,7 @@ export function describeIoCards({ sh, until, insert, bind }: Bench): void {
     });
 
     it('pcnet_cs sends and receives enough frames to go round the ring', async () => {
-      await teachPcnet('0601');
+      await teach('pcnet_cs', '0601', 0);
       await insert(0, 'ethernet');
       await insert(1, 'ethernet');
       const address = await sh(`cat /sys/class/net/${await nameOf('1.0', 'net')}/address`);
@@ -85,12 +85,10 @@ export function describeIoCards({ sh, until, insert, bind }: Bench): void {
     });
 
     it('both halves of combo work on their one interrupt', async () => {
-      await sh('modprobe serial_cs');
-      await teachPcnet('0602');
-      for (const socket of [0, 1]) {
-        await insert(socket, 'combo');
-        await bind(`${socket}.1`);
-      }
+      await teach('pcnet_cs', '0602', 0);
+      await teach('serial_cs', '0602', 1);
+      await insert(0, 'combo');
+      await insert(1, 'combo');
       expect(await ping(3)).toContain('3 packets transmitted, 3 packets received');
       // The interface in socket 0 is still up.
       expect(await askModem('0.1', 'ATI')).toEqual(['ATI', 'Heron Networks Ethernet and Modem', 'OK']);

@@ -20,9 +20,9 @@ it('yenta_socket finds both sockets, their PCI interrupt and some ISA ones', asy
 });
 
 it.each([
-  { socket: 0, bus: '01' },
-  { socket: 1, bus: '05' },
-])('the CardBus card enumerates in socket $socket, and its spaces answer', async ({ socket, bus }) => {
+  [0, '01'],
+  [1, '05'],
+])('the CardBus card enumerates in socket %i, and its spaces answer on bus %s', async (socket, bus) => {
   const [ram, timer] = [0, 1].map((n) => `/sys/bus/pci/devices/0000:${bus}:00.${n}`);
   const card = await insert(socket, 'cardbus');
   await until(`echo 1 >${timer}/enable && echo 1 >${ram}/enable`);
