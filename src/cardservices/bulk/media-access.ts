@@ -10,6 +10,7 @@ import type { MediaAccess, MediaAccessTable } from './media-access-table.ts';
 import { accessFor, Helpers } from './mtd-helpers.ts';
 
 const WINDOW_SIZE = 0x10000;
+const LARGEST_WINDOW = 0x100000;
 const NOWHERE = -1;
 
 export class MediaAccessRoutines implements MediaAccessTable {
@@ -24,12 +25,13 @@ export class MediaAccessRoutines implements MediaAccessTable {
   private hostAddress = 0;
   private open = true;
 
-  /** `failed` is the result of a request for which no window can be had. */
+  /** `failed` is the result of a request for which no window can be had. The window grows to suit a `streak` of bytes. */
   constructor(
     private readonly core: Core,
     private readonly card: InsertedCard,
     private readonly region: Region,
     private readonly failed: 'READ_FAILURE' | 'WRITE_FAILURE',
+    private readonly streak: number,
   ) {
     this.cycles = core.host;
     this.MTDHelperEntry = new Helpers(core, card);
@@ -147,7 +149,7 @@ export class MediaAccessRoutines implements MediaAccessTable {
     try {
       const { at } = this.region;
       this.aperture ??=
-        (at && this.card.cardBus?.aperture(at)) ?? openAperture(this.core, this.card, WINDOW_SIZE);
+        (at && this.card.cardBus?.aperture(at)) ?? openAperture(this.core, this.card, windowFor(this.streak));
       this.cycles = this.aperture.cycles;
       this.viewBase = this.aperture.base;
       this.hostAddress = this.aperture.reach(this.access, address);
@@ -242,6 +244,10 @@ export class MediaAccessRoutines implements MediaAccessTable {
     }
     return true;
   }
+}
+
+function windowFor(bytes: number): number {
+  return Math.min(Math.max(2 ** Math.floor(Math.log2(bytes)), WINDOW_SIZE), LARGEST_WINDOW);
 }
 
 function wordAt(buffer: Uint8Array, index: number): number {

@@ -136,6 +136,7 @@ export function callMtd(core: Core, job: Job, continuation: Continuation): Retry
     job.card,
     job.region,
     command === 'read' ? 'READ_FAILURE' : 'WRITE_FAILURE',
+    job.mtd ? 0 : job.size,
   );
   let outcome: Retry | Refusal | undefined;
   try {

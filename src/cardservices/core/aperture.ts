@@ -79,7 +79,7 @@ export class WindowAperture extends Aperture {
       core.resources.memory.place(
         { size, sharing: 'exclusive' },
         size,
-        (base) => base >= limits.firstByte && base + size - 1 <= limits.lastByte,
+        (base) => size <= limits.maxSize && base >= limits.firstByte && base + size - 1 <= limits.lastByte,
       );
     let size = Math.max(wanted, limits.minSize);
     let base = place(size);

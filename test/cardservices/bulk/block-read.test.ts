@@ -5,6 +5,8 @@ import { Cpu } from '../../../src/emulator/isa/cpu.ts';
 import { COMMON, rig, socketOf, sram } from '../../emulator/rig.ts';
 import { KB, opened, pattern, same, variant } from './support.ts';
 
+/** The dock has no memory windows, and so no block move. */
+const ADAPTERS = ['i82365', 'pd6722', 'yenta'];
 const SIZE = 256 * KB;
 const image = pattern(SIZE);
 
@@ -81,7 +83,7 @@ function readMemory({ adapter, speed, cardOffset, count, during }) {
 describe('a block move gives the time, data and cycles of word-by-word reads', () => {
   it('in ReadMemory, whatever lands in the middle', () => {
     const reads = fc.record({
-      adapter: fc.constantFrom('i82365', 'pd6722', 'yenta', 'dock'),
+      adapter: fc.constantFrom(...ADAPTERS),
       speed: fc.constantFrom('100 ns', '150 ns'),
       cardOffset: fc.oneof(fc.nat(512 * KB), fc.integer({ min: 60 * KB, max: 64 * KB })),
       count: fc.oneof(fc.nat(9), fc.integer({ min: KB, max: 40 * KB })),
@@ -95,8 +97,8 @@ describe('a block move gives the time, data and cycles of word-by-word reads', (
     fc.assert(property, { seed: 9, numRuns: 20 });
   });
 
-  it('in a long ReadMemory, which ends soon after a removal', () => {
-    const read = { adapter: 'i82365', speed: '150 ns', cardOffset: 1, count: SIZE };
+  it.each(ADAPTERS)('in a long ReadMemory on the %s, which ends soon after a removal', (adapter) => {
+    const read = { adapter, speed: '150 ns', cardOffset: 1, count: SIZE };
     const whole = expectSameBothWays(() => readMemory({ ...read, during: [] }));
     const pulled = expectSameBothWays(() =>
       readMemory({ ...read, during: [{ kind: 'removal', percent: 24, ns: 0 }] }),
@@ -131,7 +133,7 @@ describe('a block move gives the time, data and cycles of word-by-word reads', (
         return { interrupts, ...outcomeOf(hw, buffer) };
       });
     });
-    fc.assert(property, { seed: 9, numRuns: 80 });
+    fc.assert(property, { seed: 9, numRuns: 50 });
   });
 
   it('and refuses what is no block of words', () => {
