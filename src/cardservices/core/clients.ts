@@ -33,6 +33,9 @@ export function maskFor(client: Client, slot: Slot | undefined): number {
 const MOST_CLIENTS = 1024;
 
 export class Clients extends HandleTable<Client> {
+  /** The lists in the trace share the entries that have not changed. */
+  private readonly snapshots = new WeakMap<Client, ClientSnapshot>();
+
   constructor(private readonly trace: Trace) {
     super('client', MOST_CLIENTS);
   }
@@ -49,19 +52,23 @@ export class Clients extends HandleTable<Client> {
 
   publish(): void {
     if (!this.trace.on) return;
-    const snapshot: ClientSnapshot[] = this.inOrder().map(
-      ({ handle, name, type, eventMask, socketMasks }) => ({
-        handle,
-        name,
-        type,
-        eventMask,
-        socketMasks: [...socketMasks].map(([slot, { mask }]) => ({
-          socket: slot.socket.number,
-          function: slot.function,
-          mask,
-        })),
-      }),
+    this.trace.set(
+      'cs.clients',
+      this.inOrder().map((client) => this.snapshotOf(client)),
     );
-    this.trace.set('cs.clients', snapshot);
+  }
+
+  private snapshotOf(client: Client): ClientSnapshot {
+    const { handle, name, type, eventMask } = client;
+    const last = this.snapshots.get(client);
+    if (last?.eventMask === eventMask && last.socketMasks.length + client.socketMasks.size === 0) return last;
+    const socketMasks = [...client.socketMasks].map(([slot, { mask }]) => ({
+      socket: slot.socket.number,
+      function: slot.function,
+      mask,
+    }));
+    const snapshot = { handle, name, type, eventMask, socketMasks };
+    this.snapshots.set(client, snapshot);
+    return snapshot;
   }
 }

@@ -65,11 +65,7 @@ export class Bus {
     } else if (size === 2 && !(address & 1) && target.is16Bit(address)) {
       return this.cycle(target, address, WORD, write, value);
     }
-    const half = size === 4 ? 2 : 1;
-    const bits = 8 * half;
-    const next = space === 'io' ? (address + half) & 0xffff : (address + half) >>> 0;
-    const low = this.access(space, address, half, write, value & ((1 << bits) - 1));
-    return (low | (this.access(space, next, half, write, value >>> bits) << bits)) >>> 0;
+    return this.inHalves(space, address, size, write, value);
   }
 
   /** Runs a cycle that PCI or DMA has shaped. `transfer` moves the data, as the strobe rises. */
@@ -82,6 +78,14 @@ export class Bus {
     clock.trace.cycles?.addWide(shape, start, address, cardAddress, data, clock.trace.cause);
     clock.advance(shape.ns - shape.strobeRise);
     return data;
+  }
+
+  private inHalves(space: HostSpace, address: number, size: Size, write: boolean, value: number): number {
+    const half = size === 4 ? 2 : 1;
+    const bits = 8 * half;
+    const next = space === 'io' ? (address + half) & 0xffff : (address + half) >>> 0;
+    const low = this.access(space, address, half, write, value & ((1 << bits) - 1));
+    return (low | (this.access(space, next, half, write, value >>> bits) << bits)) >>> 0;
   }
 
   private cycle(target: Target, address: number, lanes: Lanes, write: boolean, value: number): number {
@@ -100,7 +104,10 @@ export class Bus {
   private targetAt(space: HostSpace, address: number): Target | PciTarget {
     // Ports take the negative keys.
     const key = space === 'io' ? ~address : address >>> PAGE_BITS;
-    if (key === this.lastKey && this.last) return this.last;
+    return key === this.lastKey && this.last ? this.last : this.lookUp(key, space, address);
+  }
+
+  private lookUp(key: number, space: HostSpace, address: number): Target | PciTarget {
     let target = this.targets.get(key);
     if (!target) {
       target = space === 'io' ? this.decode(space, address) : this.decodePage(key);

@@ -169,8 +169,9 @@ export class Cpu implements Host {
   }
 
   private access(space: HostSpace, address: number, size: Size, write: boolean, value: number): number {
-    if (space === 'io') checkBelow('port', address, 0x10000);
-    else if (address >>> 0 !== address) checkBelow('host address', address, 2 ** 32);
+    // The plain tests spare each cycle a call.
+    if (space === 'io' && (address & 0xffff) !== address) checkBelow('port', address, 0x10000);
+    if (address >>> 0 !== address) checkBelow('host address', address, 2 ** 32);
     const data = this.bus.access(space, address, size, write, value);
     this.scheduler.takeInterrupts();
     return data;

@@ -140,7 +140,7 @@ export class Scheduler {
   }
 
   private runTasks(): void {
-    if (this.masked || this.inTask) return;
+    if (this.tasks.length === 0 || this.masked || this.inTask) return;
     for (let task = this.tasks.shift(); task; task = this.tasks.shift()) {
       this.inTask = true;
       try {
