@@ -1,7 +1,7 @@
 /** Whole cards written through WriteMemory and their MTDs, against the time that this stands for. */
 import { BLOCK, MB, opened, pattern, same } from '../test/cardservices/bulk/support.ts';
 import { ok, seconds } from '../test/cardservices/support.ts';
-import type { Figure } from './harness.ts';
+import { type Figure, processorTime } from './harness.ts';
 
 const ROUNDS = 2;
 
@@ -11,13 +11,11 @@ function figuresFor(id: string, data: Uint8Array): Figure[] {
     trace: 'calls',
   });
 
-  /** A job lasts seconds, too long to slip between other programs, so it is charged its processor time. */
   function measure(name: string, job: () => void, atLeast?: number): Figure {
     const ratios = Array.from({ length: ROUNDS }, () => {
-      const [start, usage] = [machine.now, process.cpuUsage()];
+      const [start, used] = [machine.now, processorTime()];
       job();
-      const { user, system } = process.cpuUsage(usage);
-      return (machine.now - start) / 1e3 / (user + system);
+      return (machine.now - start) / 1e6 / (processorTime() - used);
     });
     return { name: `${id}: ${name}`, value: Math.max(...ratios), unit: 'times real time', atLeast };
   }

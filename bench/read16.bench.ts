@@ -42,31 +42,33 @@ function hostWithSram(trace: TraceLevel): Host {
   return host;
 }
 
-export default function read16(): Figure[] {
-  const bare = new Bare();
-  const [untraced, traced] = [hostWithSram('off'), hostWithSram('cycles')];
+/** The best times of the bare loop and of the host's, which take turns. */
+function race(trace: TraceLevel): { bare: number; host: number } {
+  const [bare, host] = [new Bare(), hostWithSram(trace)];
   const sums = new Set<number>();
   const best = bestTimes(
-    {
-      bare: () => sums.add(readBare(bare)),
-      untraced: () => sums.add(readHost(untraced)),
-      traced: () => sums.add(readHost(traced)),
-    },
+    { bare: () => sums.add(readBare(bare)), host: () => sums.add(readHost(host)) },
     ROUNDS,
   );
-  if (sums.size !== 1 || untraced.now !== bare.now || traced.now !== bare.now) {
+  if (sums.size !== 1 || host.now !== bare.now)
     throw new Error('The loops disagree on the data or on the time.');
-  }
+  return best;
+}
+
+export default function read16(): Figure[] {
+  // In this order, since a program that never traces has no logging compiled into its reads.
+  const [untraced, traced] = [race('off'), race('cycles')];
   const rate = (name: string, ms: number): Figure => ({
     name,
     value: READS / ms / 1000,
     unit: 'million reads/s',
   });
+  const unit = 'of the bare loop';
   return [
-    rate('bare loop', best.bare),
-    rate('trace off', best.untraced),
-    rate('every cycle traced', best.traced),
-    { name: 'trace off', value: best.bare / best.untraced, unit: 'of the bare loop', atLeast: 1 / 2 },
-    { name: 'every cycle traced', value: best.bare / best.traced, unit: 'of the bare loop', atLeast: 1 / 4 },
+    rate('bare loop', untraced.bare),
+    rate('trace off', untraced.host),
+    rate('every cycle traced', traced.host),
+    { name: 'trace off', value: untraced.bare / untraced.host, unit, atLeast: 1 / 2 },
+    { name: 'every cycle traced', value: traced.bare / traced.host, unit, atLeast: 1 / 4 },
   ];
 }
