@@ -25,7 +25,9 @@ it('sees every service succeed, and reaches the awkward moments', { timeout: 300
   ];
   const missing = () => wanted.filter((what) => !tally[what]);
   // Any change of timing makes other storms of the same seeds, which may then need a few more.
-  for (let seed = 100; seed < 160 && missing().length > 0; seed++)
-    storm(seed, { traces: ['off'], machines: [['pd6722', 'dock']], drivers: [false] });
+  for (let seed = 100; seed < 160 && missing().length > 0; seed++) {
+    // Only the standard MTDs program flash, and only without the other drivers are I/O cards often free.
+    storm(seed, { traces: ['off'], machines: [['pd6722', 'dock']], drivers: [!tally['flash written']] });
+  }
   expect(missing()).toEqual([]);
 });
