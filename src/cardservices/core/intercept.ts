@@ -9,7 +9,8 @@ export function intercept<T extends object>(target: T, wrap: (name: string, meth
         const value: unknown = Reflect.get(target, name);
         if (typeof value !== 'function') return value;
         const method = wrap(String(name), value.bind(target));
-        Object.defineProperty(standIn, name, { value: method });
+        // Configurable, or a Proxy around this stand-in could not answer with another method.
+        Object.defineProperty(standIn, name, { value: method, configurable: true });
         return method;
       },
     }),
