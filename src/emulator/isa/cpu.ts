@@ -1,4 +1,6 @@
+import type { CycleShape } from '../../trace/cycle.ts';
 import type { CycleLog } from '../../trace/cycle-log.ts';
+import type { Trace } from '../../trace/trace.ts';
 import { checkBelow } from '../arguments.ts';
 import type { Clock } from '../clock.ts';
 import type { Host, HostTimer } from '../host.ts';
@@ -11,10 +13,13 @@ import { type DirectPage, type HostSpace, PAGE_BITS, PAGE_SIZE, type Size } from
  * bus's page table, and allocates nothing.
  */
 export class Cpu implements Host {
+  private readonly trace: Trace;
   private readonly log: CycleLog | undefined;
   // The page last read, spread out so that the next read follows no pointers to find it.
   private page: DirectPage | undefined = undefined;
   private pageBase = 0;
+  private pageCardAddress = 0;
+  private pageRead: CycleShape | undefined = undefined;
   private pageWords: Uint16Array = new Uint16Array(0);
   /** Infinity while there is no such page, since no cycle that long ends before the next event. */
   private pageReadNs = Number.POSITIVE_INFINITY;
@@ -24,6 +29,7 @@ export class Cpu implements Host {
     private readonly bus: Bus,
     private readonly scheduler: Scheduler,
   ) {
+    this.trace = clock.trace;
     this.log = clock.trace.cycles;
     bus.onRemap = scheduler.onRequest = () => {
       this.page = undefined;
@@ -76,10 +82,14 @@ export class Cpu implements Host {
     if ((offset & 0xffe) !== offset || end >= clock.nextAt) return this.readElsewhere(address);
     const data = this.pageWords[offset >> 1] as number;
     clock.now = end;
-    if (log !== undefined) {
-      const page = this.page as DirectPage;
-      log.add(page.read, start, address, page.cardAddress + offset, data, clock.trace.cause);
-    }
+    log?.add(
+      this.pageRead as CycleShape,
+      start,
+      address,
+      this.pageCardAddress + offset,
+      data,
+      this.trace.cause,
+    );
     return data;
   }
 
@@ -90,7 +100,7 @@ export class Cpu implements Host {
     if (page?.write && clock.now + page.write.ns < clock.nextAt) {
       const offset = address & (PAGE_SIZE - 1);
       page.words[offset >> 1] = data;
-      this.log?.add(page.write, clock.now, address, page.cardAddress + offset, data, clock.trace.cause);
+      this.log?.add(page.write, clock.now, address, page.cardAddress + offset, data, this.trace.cause);
       clock.now += page.write.ns;
     } else this.access('memory', address, 2, true, data);
   }
@@ -147,6 +157,8 @@ export class Cpu implements Host {
     if (!page || page === this.page) return this.access('memory', address, 2, false, 0);
     this.page = page;
     this.pageBase = address & -PAGE_SIZE;
+    this.pageCardAddress = page.cardAddress;
+    this.pageRead = page.read;
     this.pageWords = page.words;
     this.pageReadNs = page.read.ns;
     return this.read16(address);
@@ -163,7 +175,7 @@ export class Cpu implements Host {
     if (count <= 0) return 0;
     const words = page.words.subarray(offset / 2, offset / 2 + count);
     buffer.set(new Uint8Array(words.buffer, words.byteOffset, words.byteLength), at);
-    this.log?.addWords(page.read, clock.now, address, page.cardAddress + offset, words, clock.trace.cause);
+    this.log?.addWords(page.read, clock.now, address, page.cardAddress + offset, words, this.trace.cause);
     clock.now += words.length * page.read.ns;
     return words.byteLength;
   }
