@@ -26,8 +26,11 @@ function tests(mode: string): ViteUserConfig['test'] {
     include: [mode === 'screenshot' ? 'scripts/screenshot.ts' : 'test/**/*.test.ts'],
     exclude: [PACKAGE_CHECK, LINUX],
     globalSetup: 'test/support/setup.ts',
-    testTimeout: 60_000,
-    hookTimeout: 120_000,
+    // Vitest would leave one core free, which on a small machine is half of them.
+    maxWorkers: '100%',
+    // No test is about time, so these only catch a hang, even on a busy machine.
+    testTimeout: 180_000,
+    hookTimeout: 300_000,
   };
 }
 
