@@ -40,11 +40,12 @@ export const enabler: Driver = {
           continue;
         }
         enabled.set(keyOf(where), where);
-        const { io, irq, power } = result.configuration?.selected ?? {};
+        const { io, irq, dma, power } = result.configuration?.selected ?? {};
         const ports = io?.ranges.map(({ base, size }) => `, ports ${hexRange(base, size)}`).join('') ?? '';
         const interrupt = irq ? (routine ? ", the card's IRQ" : `, IRQ ${irq.assignedIrq}`) : '';
+        const channel = dma ? `, DMA channel ${dma.assignedChannel}` : '';
         log(
-          `Enabled function ${where.function} ${index === undefined ? 'of the CardBus card' : `with entry ${hex(index)}`}: ${formatVolts(power?.vcc ?? 0)}${ports}${interrupt}.`,
+          `Enabled function ${where.function} ${index === undefined ? 'of the CardBus card' : `with entry ${hex(index)}`}: ${formatVolts(power?.vcc ?? 0)}${ports}${interrupt}${channel}.`,
           socket,
         );
         return;

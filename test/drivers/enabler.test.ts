@@ -136,3 +136,9 @@ describeCorpus('the enabler and real cards', () => {
     expect(info(cs, {})).toMatchObject({ vcc: 50, attributes: { validClient: true } });
   });
 });
+
+it('names the DMA channel that it takes for a card', () => {
+  const { machine, insert } = rig({ adapters: ['pd6722'], drivers: ['enabler'] });
+  insert('sound-dma');
+  expect(machine.trace.records.find(({ kind }) => kind === 'log').text).toMatch(/, DMA channel 1\.$/);
+});
