@@ -100,6 +100,19 @@ describe('a CardBus card', () => {
       expect(cs.OpenMemory({ handle, attributes }).status).toBe('BAD_OFFSET');
   });
 
+  it('lists a FAT volume as a partition of the BAR that holds it', () => {
+    const { cs, handle } = bench();
+    expect(cs.GetFirstPartition({}).status).toBe('NO_MORE_ITEMS');
+    const boot = stockCard('sram-fat').image().slice(0, 512);
+    boot.set([128, 0], 0x13); // sectors of 512 bytes
+    const area = ok(cs.OpenMemory({ handle, attributes: { bar: 1 } })).handle;
+    ok(cs.WriteMemory({ handle: area, buffer: boot }));
+    const first = ok(cs.GetFirstPartition({}));
+    expect(first).toMatchObject({ attributes: { bar: 1 }, cardOffset: 0, partSize: 0x10000, partType: 1 });
+    expect(cs.GetNextPartition(first).status).toBe('NO_MORE_ITEMS');
+    expect(cs.GetFirstPartition({ function: 1 }).status).toBe('NO_MORE_ITEMS');
+  });
+
   it('has its configuration space read and written at every width', () => {
     const { config } = bench();
     expect(ok(config('readDword', 0)).value).toBe(0xcb01fff0);

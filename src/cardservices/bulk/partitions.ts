@@ -5,6 +5,7 @@ import { validateCis } from '../../cis/validate.ts';
 import { walkCis } from '../../cis/walk.ts';
 import { Refusal } from '../../socketservices/status.ts';
 import { formatSize, hex } from '../../trace/format.ts';
+import type { BarRef } from '../cardbus/card.ts';
 import type { InsertedCard, Region } from '../core/card.ts';
 import type { Core } from '../core/core.ts';
 import { type Call, defineService, type Outputs } from '../core/service.ts';
@@ -31,6 +32,7 @@ interface Partition {
   readonly size: number;
   readonly type: number;
   readonly declared?: Declared;
+  readonly at?: BarRef;
 }
 
 function typeOf({ org }: Declared): number {
@@ -76,16 +78,17 @@ function declaredPartitions(core: Core, card: InsertedCard): readonly Declared[]
   return validateCis(walk, 0).chains > 0 ? describeCis(walk).partitions : undefined;
 }
 
-/** Reading the common memory of an I/O card may disturb it, so only memory is searched. */
-function searchable(card: InsertedCard, hasCis: boolean): Region[] {
-  if (card.cardBus) return [];
-  const regions = regionsIn(card, 'common');
+/** Reading the common memory of an I/O card may disturb it, so only memory is searched. A prefetchable BAR is safe. */
+function searchable(card: InsertedCard, fn: number, hasCis: boolean): Region[] {
+  const regions = regionsIn(card, 'common', { function: fn });
   if (regions.length === 0 && !hasCis) return [bareSpace(card, 'common')];
-  return regions.filter(({ type, virtual, mtd }) => type !== 'function-specific' && (!virtual || mtd));
+  return regions.filter(
+    ({ type, caching, virtual, mtd }) => (type !== 'function-specific' || caching) && (!virtual || mtd),
+  );
 }
 
-function partitionsIn(core: Core, card: InsertedCard, space: Space): Partition[] {
-  const declared = declaredPartitions(core, card);
+function partitionsIn(core: Core, card: InsertedCard, fn: number, space: Space): Partition[] {
+  const declared = card.cardBus ? [] : declaredPartitions(core, card);
   if (declared?.length || space === 'attribute') {
     const listed = (declared ?? [])
       .filter((each) => each.space === space)
@@ -97,10 +100,10 @@ function partitionsIn(core: Core, card: InsertedCard, space: Space): Partition[]
       declared: each,
     }));
   }
-  return searchable(card, declared !== undefined).flatMap(({ offset }) => {
-    const boot = readAt(core, { card, space, offset }, BOOT_FIELDS);
+  return searchable(card, fn, declared !== undefined).flatMap(({ offset, at }) => {
+    const boot = readAt(core, { card, space, offset, at }, BOOT_FIELDS);
     const size = boot && fatVolumeSize(boot);
-    return size ? [{ offset, size, type: PART_TYPE.FAT }] : [];
+    return size ? [{ offset, size, type: PART_TYPE.FAT, at }] : [];
   });
 }
 
@@ -110,11 +113,13 @@ function listPartitions(
   next: boolean,
 ): Outputs<typeof PARTITION, unknown> {
   const { card } = core.functionAt(args);
-  const { item, cursor } = step('partition', args, next, (space) => partitionsIn(core, card, space));
-  const { offset, size, type, declared } = item;
+  const { item, cursor } = step('partition', args, next, (space) =>
+    partitionsIn(core, card, args.function, space),
+  );
+  const { offset, size, type, declared, at } = item;
   const space = declared?.space ?? 'common';
   const region =
-    regionsIn(card, space).find((each) => offset >= each.offset && offset < each.offset + each.size) ??
+    regionsIn(card, space, at).find((each) => offset >= each.offset && offset < each.offset + each.size) ??
     bareSpace(card, space);
   const found = `${formatSize(size)} at ${hex(offset)}`;
   say(
@@ -147,7 +152,7 @@ export const GetFirstPartition = defineService({
     LISTING_RULING,
     'PartType is 1 for FAT, 2 and 3 for the flash file systems, 4 for execute-in-place, and 7FFFh for any other, FTL included.',
     'If no tuple declares a partition, a FAT boot sector at the start of a region, or of a card with no CIS, makes one.',
-    'A CardBus card lists no partitions, since a format tuple names no base address register.',
+    'On a CardBus card only a boot sector in a prefetchable BAR or the ROM makes a partition, since a format tuple names no base address register.',
   ],
   run: (core, call) => listPartitions(core, call, false),
 });
